@@ -1,0 +1,1 @@
+"""Horizon-dependent futures hedges. The public names are listed in docs/python-api.md."""

@@ -1,0 +1,1 @@
+"""The recommended hedge, contract counts and hedge-accounting statistics."""

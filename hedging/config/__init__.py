@@ -1,0 +1,1 @@
+"""hedge.toml as typed, validated models."""

@@ -1,0 +1,17 @@
+"""The keys of ``[studies.NAME]`` that shape backtests and recommendations."""
+
+from typing import Literal
+
+from pydantic import NonNegativeFloat, PositiveFloat, PositiveInt
+
+from hedging.config.accounting import AccountingConfig
+from hedging.config.section import Section
+
+
+class AdviceKeys(Section):
+    quantity: PositiveFloat | None = None
+    holding_periods: tuple[PositiveInt, ...] = ()
+    risk: Literal["variance", "semivariance", "var", "cvar"] = "variance"
+    no_trade_band: NonNegativeFloat = 0.0
+    cost_bps: NonNegativeFloat = 2.0
+    accounting: AccountingConfig = AccountingConfig()

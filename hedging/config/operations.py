@@ -1,0 +1,54 @@
+"""``[schedule]``, ``[compute]`` and ``[monitoring]``: when the nightly flow runs, where, and who hears of failures."""
+
+import datetime as dt
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from pydantic import PositiveFloat, PositiveInt, SecretStr, field_validator
+
+from hedging.config.section import Section
+
+
+class ScheduleConfig(Section):
+    cron: str = "30 22 * * *"
+    timezone: str = "America/New_York"
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, name: str) -> str:
+        try:
+            ZoneInfo(name)
+        except (ZoneInfoNotFoundError, ValueError, OSError):
+            raise ValueError(f'"{name}" is not a time zone. Use an IANA name such as "Europe/London".') from None
+        return name
+
+    @field_validator("cron")
+    @classmethod
+    def _five_fields(cls, cron: str) -> str:
+        if len(cron.split()) != 5:
+            raise ValueError(f'"{cron}" needs five fields: minute, hour, day, month, weekday, as in "30 22 * * *".')
+        return cron
+
+    def business_date(self, moment: dt.datetime | None = None) -> dt.date:
+        """The date in the business time zone at ``moment``, or now."""
+        return (moment or dt.datetime.now(dt.UTC)).astimezone(ZoneInfo(self.timezone)).date()
+
+
+class ComputeConfig(Section):
+    threads: PositiveInt | None = None
+    dask_scheduler: str | None = None
+    studies_at_once: PositiveInt = 2
+    warehouse_memory_gb: PositiveFloat = 1.5
+    lock_wait_minutes: PositiveFloat = 360
+
+
+class MonitoringConfig(Section):
+    webhook_url: SecretStr | None = None
+    max_run_age_hours: PositiveFloat = 36
+    max_price_age_days: PositiveInt = 10
+
+    @field_validator("webhook_url")
+    @classmethod
+    def _web_address(cls, url: SecretStr | None) -> SecretStr | None:
+        if url and not url.get_secret_value().startswith(("http://", "https://")):
+            raise ValueError("must start with http:// or https://.")
+        return url

@@ -1,0 +1,1 @@
+"""Risk measures, scores and tests of significance, on arrays."""

@@ -1,0 +1,1 @@
+"""Expiry calendars, rolls, alignment and returns."""

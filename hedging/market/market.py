@@ -1,0 +1,44 @@
+"""A study's legs on one calendar: what every later stage reads."""
+
+from dataclasses import dataclass
+
+from hedging.arrays import DateArray, FloatArray, IntArray, StringArray
+
+
+@dataclass(frozen=True, eq=False)
+class Market:
+    """Prices on the ``p`` dates that ``k`` spots and ``m`` futures share, and the ``n`` returns between them.
+
+    Row ``t`` of any array depends on no price after ``dates[t]``. Prices are in the study's unit where units are known.
+    Neither side nor weights have been applied.
+    """
+
+    spot_names: tuple[str, ...]
+    futures_names: tuple[str, ...]
+    dates: DateArray
+    """``(p,)`` days at the study's frequency, with those on which a price is at or below zero."""
+    spot_prices: FloatArray
+    """``(p, k)``."""
+    futures_prices: FloatArray
+    """``(p, m)``: the price of the contract held after the close."""
+    futures_changes: FloatArray
+    """``(p, m)``: the sum of same-contract price changes since the row before. 0 in row 0; NaN where not known."""
+    rolls: IntArray
+    """``(p, m)``: rolls made after the close of the row before, up to and including this row's close."""
+    contracts: StringArray
+    """``(p, m)``: the contract held after the close, as ``CLZ2025``; empty without a calendar."""
+    contract_months: DateArray
+    """``(p, m)``: the first day of that contract's delivery month; NaT without a calendar."""
+    contract_sizes: FloatArray
+    """``(m,)`` in the study's unit of quantity; NaN where not given."""
+    return_rows: IntArray
+    """``(n,)``: the row of ``dates`` on which each return ends."""
+    spot_returns: FloatArray
+    """``(n, k)``, all finite."""
+    futures_returns: FloatArray
+    """``(n, m)``, all finite; never across two contracts."""
+    unit: str | None = None
+
+    @property
+    def return_dates(self) -> DateArray:
+        return self.dates[self.return_rows]

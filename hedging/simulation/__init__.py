@@ -1,0 +1,1 @@
+"""Copula, GARCH and bootstrap draws."""

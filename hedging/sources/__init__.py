@@ -1,0 +1,1 @@
+"""Price files and services, read into (series, date, price)."""
