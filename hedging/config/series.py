@@ -5,11 +5,14 @@ from typing import Literal
 from hedging.config.section import Section
 
 
-class SeriesConfig(Section):
-    source: Literal["file", "eia", "fred", "yahoo", "sample"]
-    path: str | None = None
+class ReadOptions(Section):
     column: str | None = None
     sheet: str | None = None
+
+
+class SeriesConfig(ReadOptions):
+    source: Literal["file", "eia", "fred", "yahoo", "sample"]
+    path: str | None = None
     id: str | None = None
     base_url: str | None = None
     unit: str | None = None
