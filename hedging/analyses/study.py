@@ -1,0 +1,64 @@
+"""A study with its data: everything that a worker needs, and no access to the warehouse."""
+
+import zlib
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hedging.arrays import DateArray, IntArray
+from hedging.config.studies import StudyConfig
+from hedging.market.market import Market
+from hedging.methods.registry import NamedMethod
+from hedging.methods.windows import Returns
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    name: str
+    config: StudyConfig
+    market: Market
+
+    @cached_property
+    def methods(self) -> tuple[NamedMethod, ...]:
+        return self.config.named_methods()
+
+    @cached_property
+    def dates(self) -> DateArray:
+        """The date of each position."""
+        return self.market.return_dates
+
+    @cached_property
+    def positions(self) -> IntArray:
+        """The positions that get a hedge: return number ``window``, and every ``step`` after it."""
+        return np.arange(self.config.window - 1, len(self.dates), self.config.step)
+
+    @property
+    def levels(self) -> range:
+        return range(self.config.levels + 1)
+
+    @cached_property
+    def returns(self) -> Returns:
+        config, market = self.config, self.market
+        sign = -1.0 if config.side == "short" else 1.0
+        return Returns(
+            dates=self.dates,
+            spots=sign * market.spot_returns,
+            futures=sign * market.futures_returns,
+            weights=np.array(config.spot_weights),
+            pairs=config.paired_futures,
+            window=config.window,
+            expanding=config.expanding,
+            sign=sign,
+            kind=config.returns,
+            periods_per_year=config.periods_per_year,
+            wavelet=config.wavelet,
+            boundary=config.boundary,
+            spot_prices=market.spot_prices[market.return_rows],
+            futures_prices=market.futures_prices[market.return_rows],
+            seed=zlib.crc32(self.name.encode()),
+        )
+
+    def first_read(self, method: NamedMethod, positions: IntArray) -> IntArray:
+        """The earliest return behind a method's ratios at ``positions``, over all levels."""
+        return method.estimator.first_read(self.returns, positions, self.config.levels)

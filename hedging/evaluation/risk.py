@@ -1,0 +1,103 @@
+"""Risk measures of hedged returns in many windows, and the share of each that a hedge removes."""
+
+import numpy as np
+from numba import njit
+
+from hedging.arrays import FloatArray, IntArray
+from hedging.methods.kernels.selection import select, tail_size
+from hedging.methods.windows import Windows
+
+# Ascending, so that each tail lies inside the one before.
+CONFIDENCES = (0.75, 0.90, 0.95, 0.99)
+RISKS = (
+    "variance",
+    "semivariance",
+    "loss_variance",
+    *(f"{measure}_{confidence * 100:.0f}" for confidence in CONFIDENCES for measure in ("var", "cvar")),
+)
+SHAPES = ("skewness", "kurtosis")
+METRICS = (*(f"{risk}_reduction" for risk in RISKS), *(f"{shape}_change" for shape in SHAPES))
+
+_MEASURES = len(RISKS) + len(SHAPES)
+
+
+def effectiveness(windows: Windows, ratios: FloatArray) -> FloatArray:
+    """``(windows, len(METRICS))`` for ``(windows, m)`` ratios."""
+    unhedged = windows.remember("unhedged_risk", lambda: window_risks(windows, np.zeros_like(ratios)))
+    return compare(window_risks(windows, ratios), unhedged)
+
+
+def compare(hedged: FloatArray, unhedged: FloatArray) -> FloatArray:
+    """``1 - hedged / unhedged`` for each risk (NaN where there was none to remove), then the changes in shape."""
+    risks = len(RISKS)
+    base = np.where(unhedged[..., :risks] > 0, unhedged[..., :risks], np.nan)
+    return np.concatenate([1 - hedged[..., :risks] / base, hedged[..., risks:] - unhedged[..., risks:]], axis=-1)
+
+
+def window_risks(windows: Windows, ratios: FloatArray) -> FloatArray:
+    """``RISKS`` then ``SHAPES`` of each window's hedged returns; NaN for a NaN ratio or an empty window."""
+    futures = np.ascontiguousarray(windows.futures.T)
+    ratios = np.ascontiguousarray(ratios)
+    return _window_risks(windows.spot, futures, windows.starts, windows.stops, ratios, windows.level == 0)
+
+
+def risks(returns: FloatArray) -> FloatArray:
+    """``RISKS`` then ``SHAPES`` of one series of returns, about its own mean."""
+    series = np.array(returns, dtype=np.float64)
+    whole = np.array([0]), np.array([len(series)])
+    return _window_risks(series, np.empty((0, len(series))), *whole, np.empty((1, 0)), True)[0]
+
+
+@njit(nogil=True, cache=True, error_model="numpy")
+def _window_risks(
+    spot: FloatArray, futures: FloatArray, starts: IntArray, stops: IntArray, ratios: FloatArray, centre: bool
+) -> FloatArray:
+    result, work = np.full((len(starts), _MEASURES), np.nan), np.empty(len(spot))
+    for w in range(len(starts)):
+        count = stops[w] - starts[w]
+        if count < 2 or np.isnan(ratios[w].sum()):
+            continue
+        hedged, position = work[:count], spot[starts[w] : stops[w]]
+        for index in range(count):
+            hedged[index] = position[index]
+        for leg in range(len(futures)):
+            f, ratio = futures[leg, starts[w] : stops[w]], ratios[w, leg]
+            for index in range(count):
+                hedged[index] -= ratio * f[index]
+        _moments(hedged, centre, result[w])
+
+        inside = count
+        for slot, confidence in enumerate(CONFIDENCES):
+            size, rank = tail_size(count, confidence)
+            edge, total = select(hedged, inside, rank), 0.0
+            for index in range(rank - 1):
+                total += hedged[index]
+            result[w, 3 + 2 * slot] = -edge
+            result[w, 4 + 2 * slot] = -(total + (size - rank + 1) * edge) / size
+            inside = rank
+    return result
+
+
+@njit(nogil=True, cache=True, error_model="numpy", fastmath={"reassoc", "nsz"})
+def _moments(returns: FloatArray, centre: bool, result: FloatArray) -> None:
+    count = len(returns)
+    total, losses, loss_total = 0.0, 0.0, 0.0
+    for index in range(count):
+        value = returns[index]
+        total += value
+        losses += 1.0 if value < 0 else 0.0
+        loss_total += value if value < 0 else 0.0
+    mean, mean_loss = total / count if centre else 0.0, loss_total / max(losses, 1.0)
+    second, third, fourth, semi, around_loss = 0.0, 0.0, 0.0, 0.0, 0.0
+    for index in range(count):
+        value = returns[index]
+        square = (value - mean) * (value - mean)
+        second += square
+        third += square * (value - mean)
+        fourth += square * square
+        semi += value * value if value < 0 else 0.0
+        around_loss += (value - mean_loss) * (value - mean_loss) if value < 0 else 0.0
+    variance = second / count
+    result[0], result[1], result[2] = variance, semi / count, around_loss / max(losses, 1.0)
+    result[_MEASURES - 2] = third / count / (variance * np.sqrt(variance))
+    result[_MEASURES - 1] = fourth / count / (variance * variance)

@@ -1,0 +1,164 @@
+"""What every hedge method is: a scikit-learn estimator with a fast path for all windows of a series."""
+
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from sklearn.base import BaseEstimator
+from sklearn.utils.validation import check_array, check_consistent_length, check_is_fitted
+
+from hedging.arrays import BoolArray, FloatArray, IntArray
+from hedging.errors import ConfigError
+from hedging.methods.parameters import checked, parameter_types
+from hedging.methods.status import FIRST_WITHOUT_RATIO, STATUS_NAMES, Status
+from hedging.methods.windows import Returns, Transform, Windows
+
+StatusArray = NDArray[np.int8]
+
+
+@dataclass(frozen=True)
+class Estimates:
+    ratios: FloatArray
+    """``(windows, m)``; NaN where the status allows no ratio."""
+    status: StatusArray
+    """``(windows,)`` values of ``Status``."""
+    details: dict[str, NDArray[Any]] = field(default_factory=dict)
+    """Columns of the method's ``details_table``, each ``(windows,)`` or ``(windows, m)``."""
+
+    @classmethod
+    def within(cls, ratios: FloatArray, bounds: tuple[float, float] | None = None) -> "Estimates":
+        """Ratios that are ``ok``, or ``at_bound`` where any lies on one of ``bounds``."""
+        ratios = ratios.reshape(len(ratios), -1)
+        status = np.zeros(len(ratios), dtype=np.int8)
+        if bounds is not None:
+            status[((ratios <= bounds[0] + 1e-10) | (ratios >= bounds[1] - 1e-10)).any(axis=1)] = Status.AT_BOUND
+        return cls(ratios, status)
+
+
+@dataclass(eq=False, repr=False)
+class HedgeMethod(BaseEstimator):
+    """Base of the hedge methods.
+
+    A subclass is a dataclass whose fields are its parameters, with annotations that pydantic can check, and it
+    implements ``_estimate``. A ``transform`` field, if it has one, chooses what its windows hold.
+    """
+
+    several_futures: ClassVar[bool] = False
+    reads_returns: ClassVar[bool] = True
+    details_table: ClassVar[str | None] = None
+    dates_per_task: ClassVar[int | None] = None
+    """Set by a slow method, so that a long history is shared among the workers."""
+
+    def _estimate(self, windows: Windows) -> Estimates:
+        """Ratios for one or more windows, each long enough and with no constant leg."""
+        raise NotImplementedError
+
+    def first_read(self, returns: Returns, positions: IntArray, level: int) -> IntArray:
+        """The earliest return that each estimate depends on. A method that carries state must reach further back."""
+        return returns.first_read(positions, level)
+
+    def check_study(self, futures: int, kind: str) -> None:
+        """Refuse a study with this many futures and this kind of returns, if the method cannot hedge it."""
+        if futures > 1 and not self.several_futures:
+            raise ConfigError(f"this method takes only one future, not {futures}. Give it a study of its own.")
+
+    @property
+    def window_transform(self) -> Transform:
+        return getattr(self, "transform", "coefficients")
+
+    def estimate(self, windows: Windows) -> Estimates:
+        """Ratios for every window. One that cannot be estimated gets NaN and a status."""
+        status, sound = windows.remember(("screen", self.reads_returns), lambda: _screen(windows, self.reads_returns))
+        if sound is None:
+            found = self._estimate(windows)
+        elif len(sound):
+            found = _spread(self._estimate(sound), status)
+        else:
+            return Estimates(np.full((len(windows), windows.futures.shape[1]), np.nan), status)
+        if found.status.max() < FIRST_WITHOUT_RATIO and np.isfinite(found.ratios).all():
+            return found
+        broken = ~np.isfinite(found.ratios).all(axis=1) & (found.status < FIRST_WITHOUT_RATIO)
+        status = np.where(broken, np.int8(Status.NOT_FINITE), found.status)
+        return Estimates(np.where(status[:, None] < FIRST_WITHOUT_RATIO, found.ratios, np.nan), status, found.details)
+
+    def fit(self, futures: ArrayLike, spot: ArrayLike) -> Self:
+        """Estimate one hedge of a long position from returns: ``futures`` is ``(n,)`` or ``(n, m)``, ``spot`` ``(n,)``.
+
+        Sets ``hedge_ratio_`` (a float for one-dimensional ``futures``), ``status_``, ``n_obs_`` and ``details_``.
+        For a short position, negate both. An ``(n, k)`` ``spot`` is a book with weights of one.
+        """
+        check_consistent_length(futures, spot)
+        hedges, spots = _columns(futures), _columns(spot)
+        method = type(self)(**{name: checked(type(self), name, getattr(self, name)) for name in self._parameters()})
+        method.check_study(hedges.shape[1], "simple")
+        count = len(spots)
+        returns = Returns(
+            dates=np.busday_offset("2000-01-03", np.arange(count)),
+            spots=spots,
+            futures=hedges,
+            weights=np.ones(spots.shape[1]),
+            pairs=tuple(min(leg, hedges.shape[1] - 1) for leg in range(spots.shape[1])),
+            window=count,
+        )
+        found = method.estimate(returns.windows(0, np.array([count - 1])))
+        self.hedge_ratio_: Any = float(found.ratios[0, 0]) if np.ndim(futures) == 1 else found.ratios[0]
+        self.status_ = STATUS_NAMES[found.status[0]]
+        self.details_ = {name: values[0] for name, values in found.details.items()}
+        self.n_obs_ = count
+        return self
+
+    def predict(self, futures: ArrayLike) -> FloatArray:
+        """The part of the spot return that the hedge offsets."""
+        check_is_fitted(self)
+        return _columns(futures) @ np.atleast_1d(self.hedge_ratio_)
+
+    def score(self, futures: ArrayLike, spot: ArrayLike) -> float:
+        """The share of the position's variance that the hedge removes."""
+        position = _columns(spot).sum(axis=1)
+        return float(1 - np.var(position - self.predict(futures)) / np.var(position))
+
+    def _parameters(self) -> list[str]:
+        return list(parameter_types(type(self)))
+
+
+def _columns(values: ArrayLike) -> FloatArray:
+    array = check_array(values, ensure_2d=False, dtype=np.float64, order="C", copy=True)
+    return array.reshape(len(array), -1)
+
+
+def _screen(windows: Windows, reads_returns: bool) -> tuple[StatusArray, Windows | None]:
+    """The status of the windows that no method can use, and the others; None when that is all of them."""
+    status = np.zeros(len(windows), dtype=np.int8)
+    if reads_returns:
+        constant = _constant_legs(windows.returns, windows.positions)
+        status[constant[:, 0]] = Status.CONSTANT_SPOT
+        status[constant[:, 1:].any(axis=1)] = Status.CONSTANT_FUTURES
+    status[~windows.long_enough] = Status.TOO_FEW_OBSERVATIONS
+    return status, windows.take(status == Status.OK) if status.any() or not len(windows) else None
+
+
+def _constant_legs(returns: Returns, positions: IntArray) -> BoolArray:
+    """Whether the position and each future have one and the same return, up to rounding, throughout each window."""
+
+    def last_move() -> IntArray:
+        legs = np.vstack([returns.spot, returns.futures.T])
+        moves = np.abs(np.diff(legs, prepend=legs[:, :1])) > 1e-9 * np.abs(legs)
+        return np.maximum.accumulate(moves * np.arange(legs.shape[1]), axis=1)
+
+    return (returns.remember("last_move", last_move).take(positions, axis=1) <= returns.window_starts(positions)).T
+
+
+def _spread(found: Estimates, screened: StatusArray) -> Estimates:
+    """Put the estimates of the sound windows back among all of them."""
+    sound = screened == Status.OK
+
+    def in_place(values: NDArray[Any]) -> NDArray[Any]:
+        shape = (len(sound), *values.shape[1:])
+        full = np.full(shape, np.nan) if values.dtype.kind == "f" else np.ma.masked_all(shape, values.dtype)
+        full[sound] = values
+        return full
+
+    status = screened.copy()
+    status[sound] = found.status
+    return Estimates(in_place(found.ratios), status, {name: in_place(each) for name, each in found.details.items()})

@@ -1,0 +1,137 @@
+"""The rows that describe a study: its definition, legs, methods, returns and contracts."""
+
+import datetime as dt
+import json
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from hedging.analyses.columns import table
+from hedging.analyses.study import Study
+from hedging.config.project import Config
+from hedging.market.market import Market
+from hedging.methods.registry import NamedMethod
+from hedging.sources.samples import is_simulated
+from hedging.version import code_version
+
+_DAYS_IN_PERIOD = {"daily": 0, "weekly": 7, "monthly": 31}
+_LABELS = {
+    "min_variance": "Minimum variance",
+    "var": "VaR",
+    "cvar": "CVaR",
+    "mean_variance": "Mean-variance",
+    "hara": "HARA",
+    "garch": "GARCH",
+    "dcc": "DCC",
+    "ewma": "EWMA",
+}
+
+
+def computing_definition(config: Config, study: Study) -> str:
+    """All that a study's results depend on besides its market and each job's own method."""
+    settings = study.config.model_dump_json(exclude={"methods", "description", "end"})
+    rolls = [config.futures[name].model_dump_json() for name in study.config.futures]
+    return repr((code_version(), settings, rolls, study.market.contract_sizes.tolist(), study.market.unit))
+
+
+def study_row(config: Config, name: str, market: Market | None, status: str, message: str | None) -> pa.Table:
+    study = config.studies[name]
+    last_date = market.dates[-1].item() if market else None
+    grace = dt.timedelta(config.monitoring.max_price_age_days + _DAYS_IN_PERIOD[study.frequency])
+    ended = last_date is None or (study.end is not None and study.end <= last_date + grace)
+    row = study.model_dump(
+        include={"side", "frequency", "expanding", "step", "wavelet", "levels", "boundary", "quantity"}
+    ) | {
+        "study": name,
+        "description": study.description or None,
+        "simulated": any(is_simulated(config.series[series]) for series in config.series_of(name)),
+        "return_kind": study.returns,
+        "start_date": study.start,
+        "end_date": study.end,
+        "window_length": study.window,
+        "test_window": study.test_length,
+        "unit": market.unit if market else study.unit,
+        "last_date": last_date,
+        "stale_after": None if ended or last_date is None else last_date + grace,
+        "status": status,
+        "message": message,
+    }
+    return pa.Table.from_pylist([row])
+
+
+def describe(config: Config, study: Study) -> Iterator[tuple[str, pa.Table]]:
+    """Pairs of a warehouse table and all the study's rows for it."""
+    market, name = study.market, study.name
+    listed = {
+        "study_versions": [{"definition": _definition(config, study)}],
+        "study_series": list(_legs(config, study)),
+        "study_methods": [{"method_id": m.method_id, "name": m.name, "label": _label(m)} for m in study.methods],
+        "method_parameters": [row for method in study.methods for row in _parameters(method)],
+    }
+    for target, rows in listed.items():
+        yield target, pa.Table.from_pylist([{"study": name, **row} for row in rows])
+    instruments, values = (
+        (*market.spot_names, *market.futures_names),
+        np.hstack([market.spot_returns, market.futures_returns]),
+    )
+    yield "returns", table(study=name, date=study.dates[:, None], instrument=instruments, value=values)
+    held = table(
+        study=name,
+        date=market.dates[:, None],
+        futures=market.futures_names,
+        contract=market.contracts,
+        contract_month=market.contract_months,
+        price=market.futures_prices,
+        rolls=market.rolls,
+    )
+    yield "contracts_held", held
+
+
+def _definition(config: Config, study: Study) -> str:
+    series = config.series_of(study.name)
+    definition = {
+        "study": study.config.model_dump(mode="json") | {"methods": [each.method_id for each in study.methods]},
+        "futures": {name: config.futures[name].model_dump(mode="json") for name in study.config.futures},
+        "series": {name: config.series[name].model_dump(mode="json", exclude_none=True) for name in series},
+    }
+    return json.dumps(definition, ensure_ascii=False)
+
+
+def _legs(config: Config, study: Study) -> Iterator[dict[str, Any]]:
+    legs = study.config
+    for name, weight, pair in zip(legs.spot, legs.spot_weights, legs.paired_futures, strict=True):
+        yield {
+            "instrument": name,
+            "role": "spot",
+            "weight": weight,
+            "paired_futures": legs.futures[pair],
+            "series": name,
+        }
+    for name in legs.futures:
+        for series in dict.fromkeys(config.futures[name].series_names):
+            yield {"instrument": name, "role": "futures", "weight": None, "paired_futures": None, "series": series}
+
+
+def _label(method: NamedMethod) -> str:
+    given = method.method_id.removeprefix(method.name).replace(",", ", ").replace("=", " ").replace("_", " ")
+    return f"{_LABELS.get(method.name, method.name.replace('_', ' ').capitalize())} {given}".strip()
+
+
+def _parameters(method: NamedMethod) -> Iterator[dict[str, Any]]:
+    values = method.estimator.get_params(deep=False)
+    if bounds := values.pop("bounds", None):
+        values |= {"lower_bound": bounds[0], "upper_bound": bounds[1]}
+    for parameter, value in values.items():
+        is_number = isinstance(value, int | float) and not isinstance(value, bool)
+        yield {
+            "method_id": method.method_id,
+            "parameter": parameter,
+            "number_value": float(value) if is_number else None,
+            "text_value": None
+            if is_number or value is None
+            else value
+            if isinstance(value, str)
+            else json.dumps(value),
+        }

@@ -1,0 +1,19 @@
+"""A whole run on plain threads, for tests and benchmarks that have no use for Prefect."""
+
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from hedging.config.project import Config
+from hedging.pipeline.ingestion import ingest_prices
+from hedging.pipeline.publication import publish
+from hedging.pipeline.request import Request
+from hedging.pipeline.run import RunSummary, start_run, thread_count
+from hedging.pipeline.studies import update_studies
+
+
+def run_direct(config: Config, out: Path, request: Request) -> RunSummary:
+    with start_run(config, out, request) as run, ThreadPoolExecutor(thread_count(config)) as pool:
+        ingest_prices(run)
+        update_studies(run, lambda parcel: pool.submit(parcel.compute))
+        publish(run)
+    return run.summary

@@ -1,0 +1,98 @@
+"""Work out which dates of which jobs are missing or outdated, by comparing fingerprints."""
+
+import datetime as dt
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hedging.analyses.job import Job, Schedule
+from hedging.analyses.study import Study
+from hedging.arrays import BoolArray, DateArray, IntArray
+from hedging.market.market import Market
+from hedging.warehouse.results import Fingerprints
+
+Hashes = NDArray[np.uint64]
+DateRanges = Sequence[tuple[dt.date, dt.date]]
+
+
+@dataclass(frozen=True)
+class Work:
+    """What a job has to do: compute ``positions``, and give up its stored rows on the ``outdated`` dates."""
+
+    job: Job
+    positions: IntArray
+    fingerprints: IntArray
+    outdated: DateArray
+
+
+class Planner:
+    def __init__(self, study: Study, definition: str, coverage: DateRanges, forced: DateRanges) -> None:
+        """``definition`` is everything but prices that results depend on; ``forced`` dates are computed regardless."""
+        self._study, self._definition = study, definition
+        self._covered, self._forced = _within(study.dates, coverage), _within(study.dates, forced)
+        # Sums wrap round, so the hash of any span of rows is the difference of two running totals.
+        self._totals = np.concatenate([np.zeros(1, np.uint64), np.cumsum(_row_hashes(study.market))])
+        rows = study.market.return_rows
+        self._first_row = np.concatenate([[0], rows])
+        self._last_row = np.concatenate([rows, [len(study.market.dates) - 1]])
+
+    def plan(self, job: Job, stored: Fingerprints | None) -> Work:
+        dates, schedule = self._study.dates, job.schedule(self._study)
+        wanted = np.ones(len(schedule.positions), dtype=bool) if schedule.always else self._covered[schedule.positions]
+        positions, fingerprints = schedule.positions[wanted], self._fingerprints(job, schedule)[wanted]
+        if stored is None or not len(positions):
+            return Work(job, positions, fingerprints, stored.dates if stored else dates[:0])
+        slots = np.minimum(np.searchsorted(dates[positions], stored.dates), len(positions) - 1)
+        current = (dates[positions[slots]] == stored.dates) & (fingerprints[slots] == stored.values)
+        current &= ~self._forced[positions[slots]]
+        missing = np.ones(len(positions), dtype=bool)
+        missing[slots[current]] = False
+        return Work(job, positions[missing], fingerprints[missing], stored.dates[~current])
+
+    def _fingerprints(self, job: Job, schedule: Schedule) -> IntArray:
+        first = self._first_row[np.maximum(schedule.first, 0)]
+        last = self._last_row[np.minimum(schedule.last, len(self._last_row) - 1)]
+        digest = hashlib.sha256(repr((self._definition, job.name, sorted(job.reads))).encode()).digest()
+        hashes = self._totals[last + 1] - self._totals[first] + np.frombuffer(digest, np.uint64, 1)
+        if job.reads_history:
+            # After a partial backfill, the ratios that exist are an input too.
+            hashes += np.cumsum(_mix(np.arange(len(self._covered), dtype=np.uint64)) * self._covered)[
+                schedule.positions
+            ]
+        return hashes.view(np.int64)
+
+
+def _within(dates: DateArray, ranges: DateRanges) -> BoolArray:
+    inside = np.zeros(len(dates), dtype=bool)
+    for first, last in ranges:
+        inside |= (dates >= np.datetime64(first)) & (dates <= np.datetime64(last))
+    return inside
+
+
+def _row_hashes(market: Market) -> Hashes:
+    """A hash of all that the market holds for each date."""
+    hashes = _mix(market.dates.view(np.uint64))
+    for values in (market.spot_prices, market.futures_prices, market.futures_changes, market.rolls):
+        hashes = _absorb(hashes, values)
+    hashes = _absorb(hashes, market.contract_months)
+    for values in (market.spot_returns, market.futures_returns):
+        hashes[market.return_rows] = _absorb(hashes[market.return_rows], values)
+    return hashes
+
+
+def _absorb(hashes: Hashes, values: NDArray[Any]) -> Hashes:
+    for column in values.astype(np.float64).T:
+        hashes = _mix(hashes ^ column.view(np.uint64))
+    return hashes
+
+
+def _mix(values: Hashes) -> Hashes:
+    """The SplitMix64 finaliser."""
+    values = values + np.uint64(0x9E3779B97F4A7C15)
+    values = (values ^ (values >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    values = (values ^ (values >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return values ^ (values >> np.uint64(31))

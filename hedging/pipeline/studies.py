@@ -1,0 +1,173 @@
+"""Bring studies up to date, each in one transaction, so that its tables always agree with each other."""
+
+import datetime as dt
+import logging
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
+from threading import Event
+
+import numpy as np
+import pyarrow as pa
+
+from hedging.analyses import plan_jobs
+from hedging.analyses.columns import table
+from hedging.analyses.job import StoredRatios
+from hedging.analyses.study import Study
+from hedging.errors import HedgeError, StudyError
+from hedging.findings import Finding
+from hedging.market.building import build_market, describe_shortfall
+from hedging.pipeline.dimensions import computing_definition, describe, study_row
+from hedging.pipeline.planning import Planner, Work
+from hedging.pipeline.run import Run, describe_error
+from hedging.pipeline.tasks import Submit, parcels
+from hedging.warehouse import results
+from hedging.warehouse.database import StorageFault
+from hedging.warehouse.prices import save_findings, usable_prices
+from hedging.warehouse.store import Scope, Store
+
+log = logging.getLogger(__name__)
+
+Progress = Callable[[str, float], None]
+"""Told a study's name and the share of its work that is done."""
+
+_ROWS_PER_WRITE = 500_000
+
+
+def update_studies(run: Run, submit: Submit, progress: Progress = lambda study, share: None) -> None:
+    """A study that fails keeps its earlier results, and is noted among the run's failures; the others go on."""
+    with run.store.transaction() as store:
+        for (name,) in store.rows("results", "studies"):
+            if name not in run.config.studies:
+                results.drop_study(store, name)
+    stopping = Event()
+    # While one study is being written, another keeps the workers busy. Memory depends on this number, not on how many wait.
+    with ThreadPoolExecutor(run.config.compute.studies_at_once, thread_name_prefix="study") as pool:
+        updates = [_StudyUpdate(run, name, submit, progress, stopping) for name in run.request.studies]
+        try:
+            for pending in [pool.submit(copy_context().run, update.attempt) for update in updates]:
+                pending.result()
+        finally:
+            stopping.set()
+
+
+class _StudyUpdate:
+    def __init__(self, run: Run, name: str, submit: Submit, progress: Progress, stopping: Event) -> None:
+        self._run, self._name, self._submit, self._progress, self._stopping = run, name, submit, progress, stopping
+
+    def attempt(self) -> None:
+        run, name = self._run, self._name
+        if self._stopping.is_set():
+            return
+        try:
+            with run.store.transaction() as store:
+                self._update(store)
+        except StorageFault:
+            raise
+        except Exception as error:
+            if self._stopping.is_set():
+                return
+            if not isinstance(error, HedgeError):
+                log.exception("Study %s met an unexpected error.", name)
+            message = run.summary.failures[f"studies.{name}"] = describe_error(error)
+            with run.store.transaction() as store:
+                if store.rows("results", "mark_failed", study=name, message=message) == [(0,)]:
+                    store.replace("studies", None, study_row(run.config, name, None, "failed", message))
+        self._progress(name, 1.0)
+
+    def _update(self, store: Store) -> None:
+        run, request = self._run, self._run.request
+        for series in run.config.series_of(self._name):
+            if f"series.{series}" in run.summary.failures:
+                raise StudyError(f'not updated, because the series "{series}" could not be read.')
+        with run.timed("planning"):
+            coverage = results.extend_coverage(store, self._name, request.start or dt.date.min, request.end)
+            study = self._load(store, through=coverage[-1][1])
+            forced = [(request.start, request.end)] if request.start else []
+            planner = Planner(study, computing_definition(run.config, study), coverage, forced)
+            stored = results.stored_fingerprints(store, self._name)
+            work = [planner.plan(job, stored.pop(job.name, None)) for job in plan_jobs(study)]
+            work = [each for each in work if len(each.positions) or len(each.outdated)]
+        with run.timed("writing"):
+            for name, rows in describe(run.config, study):
+                store.replace(name, Scope.where("study", self._name), rows)
+            if stored:
+                results.drop_jobs(store, self._name, list(stored))
+        self._compute(store, study, [each for each in work if not each.job.reads], {}, done=0.0)
+        readers = [each for each in work if each.job.reads]
+        with run.timed("planning"):
+            ratios = _ratios_for(store, study, readers)
+        self._compute(store, study, readers, ratios, done=0.5)
+        run.summary.computed[self._name] = {each.job.name: len(each.positions) for each in work if len(each.positions)}
+
+    def _load(self, store: Store, through: dt.date) -> Study:
+        config, name = self._run.config, self._name
+        prices = usable_prices(store, config.series_of(name))
+        market, findings = build_market(config, name, prices, through)
+        study, status, message = Study(name, config.studies[name], market), "ok", None
+        if not len(study.positions):
+            status, message = "not_enough_history", describe_shortfall(config, name, prices, market)
+            self._run.summary.warnings[f"studies.{name}"] = message
+            findings = [*findings, Finding(market.spot_names[0], status, "warning", None, message)]
+        save_findings(store, {f"study:{name}": findings}, study=name)
+        store.replace("studies", Scope.where("study", name), study_row(config, name, market, status, message))
+        return study
+
+    def _compute(self, store: Store, study: Study, work: Sequence[Work], ratios: StoredRatios, done: float) -> None:
+        pending = [self._submit(parcel) for parcel in parcels(study, work, ratios)]
+        total, writer = len(pending), _Writer(store, study, work)
+        while pending:
+            if self._stopping.is_set():
+                raise StudyError("the run was stopped.")
+            for result in pending.pop(0).result():
+                self._run.add_time(result.job.partition(":")[0], result.seconds)
+                with self._run.timed("writing"):
+                    writer.add(result.job, result.rows)
+            self._progress(self._name, done + 0.49 * (1 - len(pending) / total))
+        with self._run.timed("writing"):
+            writer.finish()
+
+
+class _Writer:
+    """Gathers the rows of many jobs into few statements."""
+
+    def __init__(self, store: Store, study: Study, work: Sequence[Work]) -> None:
+        self._store, self._study, self._work = store, study, work
+        self._outdated = {each.job.name: each.outdated for each in work if len(each.outdated)}
+        self._rows: dict[str, list[tuple[str, pa.Table]]] = defaultdict(list)
+        self._waiting = 0
+
+    def add(self, job: str, rows: Sequence[tuple[str, pa.Table]]) -> None:
+        for name, part in rows:
+            self._rows[name].append((job, part))
+            self._waiting += part.num_rows
+        if self._waiting >= _ROWS_PER_WRITE:
+            # Rows that replace others wait, so that a job's old and new rows are compared all at once.
+            for name, parts in self._rows.items():
+                fresh = [part for part in parts if part[0] not in self._outdated]
+                parts[:] = [part for part in parts if part[0] in self._outdated]
+                results.replace_results(self._store, name, self._study.name, {}, fresh)
+            self._waiting = 0
+
+    def finish(self) -> None:
+        outdated: dict[str, dict[str, np.ndarray]] = defaultdict(dict)
+        for each in self._work:
+            marks = table(as_of_date=self._study.dates[each.positions], fingerprint=each.fingerprints)
+            self._rows["fingerprints"].append((each.job.name, marks))
+            for name in (*each.job.tables, "fingerprints"):
+                outdated[name][each.job.name] = each.outdated
+        if undeclared := set(self._rows) - set(outdated):
+            raise TypeError(f"A job wrote to {sorted(undeclared)} without listing it among its tables.")
+        for name, dates in outdated.items():
+            results.replace_results(self._store, name, self._study.name, dates, self._rows.pop(name, []))
+
+
+def _ratios_for(store: Store, study: Study, readers: Sequence[Work]) -> StoredRatios:
+    wanted = np.zeros(len(study.dates), dtype=bool)
+    method_ids: set[str] = set()
+    for each in readers:
+        if len(each.positions):
+            wanted[slice(each.positions[-1] + 1) if each.job.reads_history else each.positions] = True
+            method_ids.update(each.job.reads)
+    return results.stored_ratios(store, study, sorted(method_ids), np.flatnonzero(wanted)) if method_ids else {}

@@ -1,0 +1,6 @@
+-- Open findings about the prices. run_id is the run that first found each.
+-- study: The study that the finding concerns; NULL when it concerns the series as such.
+SELECT run_id, series, check_name, severity, date, detail, study
+FROM warehouse.findings
+WHERE superseded_run_id IS NULL
+ORDER BY series, date, check_name, study

@@ -1,0 +1,15 @@
+-- Every run, in order. The last one built these tables.
+-- key: run_id
+-- run_id: Number of the run, counting from 1.
+-- flow: nightly or backfill.
+-- flow_run_id: Prefect's id for the flow run.
+-- state: completed; failed, with a message; or crashed, when the process died.
+-- published: Whether the run replaced the published tables. A failed run still publishes the studies that worked.
+-- started_at: When the run took the lock, in UTC.
+-- finished_at: When it had computed everything and began to publish, in UTC.
+-- start_date: First date of a backfill.
+-- end_date: The date that the run was asked to go up to.
+-- code_version: The release, and a digest of the code that computes results.
+-- config_hash: SHA-256 of the configuration.
+-- message: Why the run failed.
+SELECT * REPLACE (published OR run_id = max(run_id) OVER () AS published) FROM warehouse.runs ORDER BY run_id

@@ -1,0 +1,35 @@
+-- The configured studies, and the state of each.
+-- key: study
+-- spot: The spot series, separated by commas. study_legs has one row for each.
+-- futures: The futures markets, separated by commas.
+-- description: The description in the configuration.
+-- side: long for a holder or producer, short for a buyer.
+-- frequency: daily, weekly or monthly: the length of a period.
+-- return_kind: log, simple or difference.
+-- start_date: The study uses no price before this date.
+-- end_date: The study uses no price after this date.
+-- window_length: Returns in an estimation window; in the first one, if windows expand.
+-- expanding: Whether windows keep their first date.
+-- test_window: Returns in a test window.
+-- step: Returns from one as_of_date to the next.
+-- wavelet: The wavelet filter.
+-- levels: The highest horizon_level.
+-- boundary: drop or reflect: what becomes of coefficients that reach past the first return.
+-- quantity: Size of the position.
+-- unit: The unit of prices and quantity, where declared.
+-- last_date: The latest date that all legs share.
+-- stale_after: After this date the study's prices count as stale. NULL for a study that has reached its end_date.
+-- status: ok; not_enough_history; or failed, in which case its other rows are from the last run that worked.
+-- message: Why the status is not ok.
+SELECT study, legs.spot, legs.futures, s.* EXCLUDE (study)
+FROM warehouse.studies AS s
+LEFT JOIN (
+    SELECT
+        study,
+        string_agg(DISTINCT instrument, ', ' ORDER BY instrument) FILTER (role = 'spot') AS spot,
+        string_agg(DISTINCT instrument, ', ' ORDER BY instrument) FILTER (role = 'futures') AS futures
+    FROM warehouse.study_series
+    WHERE superseded_run_id IS NULL
+    GROUP BY study
+) AS legs USING (study)
+ORDER BY study

@@ -1,0 +1,7 @@
+-- Every definition that a study has had.
+-- key: study, run_id
+-- definition: The study with its futures and series, as JSON, with defaults filled in.
+SELECT study, run_id, superseded_run_id, definition
+FROM warehouse.study_versions
+WHERE study IN (SELECT study FROM warehouse.studies)
+ORDER BY ALL

@@ -1,0 +1,6 @@
+-- Hedge ratios that a revised price, a changed study or new code has since replaced.
+-- key: study, as_of_date, method_id, horizon_level, futures, run_id
+-- status: As in hedge_ratios.
+SELECT study, as_of_date, method_id, horizon_level, futures, hedge_ratio, n_obs, status, run_id, superseded_run_id
+FROM warehouse.hedge_ratios
+WHERE superseded_run_id IS NOT NULL AND study IN (SELECT study FROM warehouse.studies)

@@ -1,0 +1,15 @@
+-- What each ratio did for the risk of its own level's wavelet coefficients, window by window. Out-of-sample rows use prices after as_of_date, up to known_on.
+-- key: study, as_of_date, method_id, horizon_level, sample
+-- semivariance_reduction: Share of the mean squared loss that the hedge removes.
+-- loss_variance_reduction: Share of the variance of the negative returns that the hedge removes.
+-- var_99_reduction: Share of the 99% value at risk that the hedge removes.
+-- var_95_reduction: Share of the 95% value at risk that the hedge removes.
+-- var_90_reduction: Share of the 90% value at risk that the hedge removes.
+-- var_75_reduction: Share of the 75% value at risk that the hedge removes.
+-- cvar_99_reduction: Share of the mean loss in the worst 1% of returns that the hedge removes.
+-- cvar_95_reduction: Share of the mean loss in the worst 5% of returns that the hedge removes.
+-- cvar_90_reduction: Share of the mean loss in the worst 10% of returns that the hedge removes.
+-- cvar_75_reduction: Share of the mean loss in the worst 25% of returns that the hedge removes.
+-- skewness_change: Skewness hedged, less skewness unhedged.
+-- kurtosis_change: Kurtosis hedged, less kurtosis unhedged.
+SELECT * EXCLUDE (job) FROM warehouse.window_effectiveness

@@ -1,0 +1,29 @@
+-- name: studies
+SELECT study FROM studies;
+
+-- name: mark_failed
+UPDATE studies SET status = 'failed', message = $message WHERE study = $study;
+
+-- name: latest_covered
+SELECT max(last_date) FROM coverage;
+
+-- name: coverage
+SELECT first_date, last_date FROM coverage WHERE study = $study;
+
+-- name: fingerprints
+SELECT job, list(as_of_date) AS dates, list(fingerprint) AS fingerprints FROM fingerprints WHERE study = $study GROUP BY job;
+
+-- name: ratios
+SELECT
+    list_position($method_ids, method_id) - 1 AS method,
+    as_of_date,
+    horizon_level,
+    list_position($futures, futures) - 1 AS leg,
+    hedge_ratio
+FROM hedge_ratios
+WHERE study = $study
+    AND as_of_date >= $first_date
+    AND superseded_run_id IS NULL
+    AND hedge_ratio IS NOT NULL
+    AND as_of_date IN (SELECT as_of_date FROM wanted)
+    AND list_contains($method_ids, method_id);

@@ -1,0 +1,79 @@
+"""A project in a temporary folder, run through the whole pipeline without Prefect."""
+
+import datetime as dt
+
+import pandas as pd
+
+from hedging.config.loading import load_config
+from hedging.pipeline.direct import run_direct
+from hedging.pipeline.request import make_request
+from hedging.sources.simulated import simulated_prices
+from hedging.warehouse.definitions import definitions
+from hedging.warehouse.published import open_published
+
+# These say which run did what, so they rightly differ between histories that reach the same results.
+HISTORY_TABLES = ("runs", "resolved_findings", "superseded_", "_versions", "study_legs", "lineage")
+
+
+def simulated_market(days=400):
+    """Simulated prices: crude, gasoline and heating_oil, with their futures crude_1, gasoline_1 and heating_oil_1."""
+    names = lambda column: column.removeprefix("simulated_").removesuffix("_spot").replace("_futures", "_1")  # noqa: E731
+    return simulated_prices().iloc[:days].rename(columns=names)
+
+
+class Project:
+    """``Project(folder).write_prices(frame).configure(toml).run()``; then ``sql`` and ``tables``."""
+
+    def __init__(self, folder, config=None):
+        folder.mkdir(parents=True, exist_ok=True)
+        self.folder, self.out, self.config = folder, folder / "hedge-data", config or folder / "hedge.toml"
+        self.series, self.summary = [], None
+
+    def write_prices(self, prices):
+        """One file and one series for each column; a column X_1 is also the futures market X (upper case), unrolled."""
+        self.series = list(dict.fromkeys([*self.series, *prices]))
+        for name in prices:
+            prices[name].dropna().rename("price").to_csv(self.folder / f"{name}.csv", index_label="date")
+        return self
+
+    def configure(self, text):
+        tables = [f'[series.{name}]\nsource = "file"\npath = "{name}.csv"\n' for name in self.series]
+        for name in self.series:
+            if name.endswith("_1") and f"[futures.{name[:-2].upper()}]" not in text:
+                tables.append(f'[futures.{name[:-2].upper()}]\nnearby = ["{name}"]\n')
+        self.config.write_text("\n".join([*tables, text]), encoding="utf-8")
+        return self
+
+    def run(self, as_of=None, start=None, studies=(), may_fail=False):
+        config = load_config(self.config)
+        self.summary = run_direct(config, self.out, make_request(config, _date(as_of), _date(start), studies))
+        assert may_fail or not self.summary.failures, self.summary.failure_message
+        return self
+
+    def sql(self, query, **parameters):
+        with open_published(self.out / "published") as published:
+            return published.frame(query, **parameters)
+
+    def value(self, query, **parameters):
+        return self.sql(query, **parameters).iloc[0, 0]
+
+    def tables(self):
+        """Every published table that does not tell of run history, sorted, without run numbers."""
+        found = {}
+        with open_published(self.out / "published") as published:
+            for each in definitions():
+                if not any(part in each.name for part in HISTORY_TABLES):
+                    columns = "COLUMNS(lambda c: c NOT LIKE '%run_id')"
+                    order = ", ".join(each.key) or "ALL"
+                    found[each.name] = published.frame(f"SELECT {columns} FROM {each.name} ORDER BY {order}")
+        return found
+
+
+def assert_same_tables(first, second):
+    theirs = second.tables()
+    for name, ours in first.tables().items():
+        pd.testing.assert_frame_equal(ours, theirs[name], rtol=1e-9, atol=1e-9, obj=name)
+
+
+def _date(value):
+    return value if value is None or type(value) is dt.date else pd.Timestamp(value).date()
