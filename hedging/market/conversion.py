@@ -1,0 +1,107 @@
+"""Put a study's series in one unit, so that differences can be compared and contracts counted."""
+
+import math
+from dataclasses import dataclass, replace
+
+from hedging.config.futures import BUILT_IN
+from hedging.config.project import Config
+from hedging.config.units import Unit, parse_unit, price_factor, quantity_factor
+from hedging.errors import ConfigError, StudyError
+from hedging.findings import Finding
+
+
+@dataclass(frozen=True)
+class Conversion:
+    unit: Unit | None
+    factors: dict[tuple[str, str], float]
+    """By leg and series, what its prices are multiplied by."""
+    contract_sizes: tuple[float, ...]
+    assumed: frozenset[str]
+    """The legs whose unit nobody declared."""
+    findings: tuple[Finding, ...]
+
+
+def plan_conversion(config: Config, name: str) -> Conversion:
+    """What to multiply each series of a study by.
+
+    A count of contracts is the exposure's worth over a contract's worth. So a leg that cannot be put in the study's
+    measure still counts rightly in its own, provided that its money is converted and its size is left alone.
+    """
+    study = config.studies[name]
+    target = _parse(config, f"studies.{name}", study.unit) or _declared(config, study.spot[0])
+    units = {leg: _units_of(config, leg, leg in study.futures, target) for leg in (*study.spot, *study.futures)}
+    factors, findings, foreign, in_measure = {}, [], set(), {}
+    for leg, by_series in units.items():
+        series, unit = next(iter(by_series.items()))
+        goal = target or unit
+        if unit and goal:
+            try:
+                price_factor(unit, goal)
+            except ConfigError as error:
+                findings += _unconverted(config, name, leg, series, unit.currency != goal.currency, error)
+                if unit.currency != goal.currency:
+                    foreign.add(leg)
+                goal = replace(unit, scale=goal.scale)
+            in_measure[leg] = quantity_factor(unit, goal) or 1.0
+        for series, unit in by_series.items():
+            factors[leg, series] = _factor(config, series, unit, goal)
+    sizes = tuple(
+        math.nan if foreign & {leg, *study.spot} else _contract_size(config, leg, units[leg]) * in_measure.get(leg, 1.0)
+        for leg in study.futures
+    )
+    assumed = frozenset(leg for leg in units if not any(config.series[series].unit for series in units[leg]))
+    return Conversion(target, factors, sizes, assumed, tuple(findings))
+
+
+def _units_of(config: Config, leg: str, is_future: bool, target: Unit | None) -> dict[str, Unit | None]:
+    """A future's series without a unit is like its neighbours, or else as the exchange quotes it."""
+    if not is_future:
+        return {leg: _declared(config, leg) or target}
+    futures = config.futures[leg]
+    declared = {series: _declared(config, series) for series in futures.series_names}
+    quoted = parse_unit(BUILT_IN[futures.calendar].unit) if futures.calendar and target else target
+    usual = next((unit for unit in declared.values() if unit), quoted)
+    return {series: unit or usual for series, unit in declared.items()}
+
+
+def _contract_size(config: Config, leg: str, units: dict[str, Unit | None]) -> float:
+    """In the measure that the future's first series is quoted in."""
+    futures, unit = config.futures[leg], next(iter(units.values()))
+    if futures.contract_size or not futures.calendar:
+        return futures.contract_size or math.nan
+    size, exchange_unit = BUILT_IN[futures.calendar]
+    return size * (quantity_factor(parse_unit(exchange_unit), unit) or math.nan) if unit else size
+
+
+def _unconverted(config: Config, name: str, leg: str, series: str, foreign: bool, error: ConfigError) -> list[Finding]:
+    study = config.studies[name]
+    problem = f'"{leg}" is in another unit than the study. {error}'
+    if study.returns == "difference":
+        raise StudyError(f"{config.path.name}, studies.{name}: {problem} Log and simple returns need no conversion.")
+    if study.quantity is None:
+        return []
+    if foreign:
+        return [Finding(series, "units", "warning", None, f"{problem} Until then, contracts are not counted.")]
+    if leg == study.spot[0]:
+        raise StudyError(f"{config.path.name}, studies.{name}: quantity cannot be valued, as {problem}")
+    if leg in study.spot:
+        return [Finding(series, "units", "warning", None, f"{problem} Its share of quantity is in its own measure.")]
+    return []
+
+
+def _factor(config: Config, series: str, unit: Unit | None, goal: Unit | None) -> float:
+    try:
+        return price_factor(unit, goal) if unit and goal else 1.0
+    except ConfigError as error:
+        raise StudyError(f"{config.path.name}, series.{series}.unit: {error}") from None
+
+
+def _declared(config: Config, series: str) -> Unit | None:
+    return _parse(config, f"series.{series}", config.series[series].unit)
+
+
+def _parse(config: Config, place: str, text: str | None) -> Unit | None:
+    try:
+        return None if text is None else parse_unit(text)
+    except ConfigError as error:
+        raise StudyError(f"{config.path.name}, {place}.unit: {error}") from None

@@ -1,0 +1,50 @@
+"""One spot or one rolled future, on its own dates."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from hedging.arrays import BoolArray, DateArray, FloatArray, IntArray
+from hedging.market.calendars import Calendar
+
+
+@dataclass(frozen=True, eq=False)
+class Leg:
+    """Each array has one entry for each of ``dates``. A step that no single contract spans is NaN."""
+
+    name: str
+    series: str
+    """The series that findings about the leg are filed under."""
+    dates: DateArray
+    prices: FloatArray
+    changes: FloatArray
+    """From the date before."""
+    lowest: FloatArray
+    """The lower of the two prices on a roll day, and otherwise the price."""
+    log_steps: FloatArray
+    """From the last date with prices above zero; 0 on the other dates."""
+    calendar: Calendar | None = None
+    held: IntArray | None = None
+    """The calendar's number for the contract held after the close."""
+
+    @property
+    def positive(self) -> BoolArray:
+        return self.lowest > 0
+
+
+def as_given(name: str, series: str, dates: DateArray, prices: FloatArray) -> Leg:
+    """A leg whose every price can be compared with every other."""
+    positive = np.flatnonzero(prices > 0)
+    log_steps = np.zeros(len(prices))
+    log_steps[positive[1:]] = np.log(prices[positive[1:]] / prices[positive[:-1]])
+    return Leg(name, series, dates, prices, np.diff(prices, prepend=prices[:1]), prices, log_steps)
+
+
+def observations(prices: pd.Series | None, first: np.datetime64, last: np.datetime64) -> tuple[DateArray, FloatArray]:
+    """The dates and prices from ``first`` to ``last``."""
+    if prices is None or prices.empty:
+        return np.array([], dtype="datetime64[D]"), np.array([])
+    dates, values = prices.index.to_numpy().astype("datetime64[D]"), prices.to_numpy(dtype=float)
+    wanted = (dates >= first) & (dates <= last) & np.isfinite(values)
+    return dates[wanted], values[wanted]
