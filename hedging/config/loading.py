@@ -52,11 +52,16 @@ def _read_toml(path: Path) -> dict[str, Any]:
 
 def _check_methods(config: Config, name: str) -> None:
     study = config.studies[name]
+    place = f"{config.path.name}, studies.{name}.methods"
     try:
-        for named in study.named_methods():
-            named.estimator.check_study(len(study.futures), study.returns)
+        methods = study.named_methods()
     except ConfigError as error:
-        raise ConfigError(f"{config.path.name}, studies.{name}.methods: {error}") from None
+        raise ConfigError(f"{place}: {error}") from None
+    for named in methods:
+        try:
+            named.estimator.check_study(len(study.futures), study.returns)
+        except ConfigError as error:
+            raise ConfigError(f"{place}: {named.method_id}: {error}") from None
 
 
 def _causes(error: ValidationError) -> list[ErrorDetails]:

@@ -1,4 +1,4 @@
-"""``last-run.json``: how the latest run went, for monitors. The published tables cannot tell of a run that never published."""
+"""``last-run.json``: how the latest run went, which the published tables cannot say if it never published."""
 
 import datetime as dt
 from contextlib import suppress

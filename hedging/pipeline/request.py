@@ -25,7 +25,7 @@ class Request:
 def make_request(
     config: Config, end: dt.date | None = None, start: dt.date | None = None, studies: Sequence[str] = ()
 ) -> Request:
-    """A nightly run up to ``end`` (default: today), or with ``start`` a backfill; of all studies unless some are named."""
+    """A nightly run up to ``end`` (default: today), or with ``start`` a backfill. No ``studies`` means all."""
     # A date is not in the future if it has begun for the business or for this machine.
     today = max(config.schedule.business_date(), dt.date.today())
     end = end or today

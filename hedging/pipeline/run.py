@@ -131,7 +131,8 @@ def _locked(out: Path, wait_minutes: float) -> Iterator[None]:
             lock.acquire(timeout=wait_minutes * 60)
     except Timeout:
         raise WarehouseError(
-            f"Another run has held {out} for {wait_minutes:g} minutes. Stop it, or raise lock_wait_minutes under [compute]."
+            f"Another run has held {out} for {wait_minutes:g} minutes. "
+            "Stop it, or raise lock_wait_minutes under [compute]."
         ) from None
     except OSError as error:
         raise unwritable(out, error) from None

@@ -42,7 +42,7 @@ def update_studies(run: Run, submit: Submit, progress: Progress = lambda study, 
             if name not in run.config.studies:
                 results.drop_study(store, name)
     stopping = Event()
-    # While one study is being written, another keeps the workers busy. Memory depends on this number, not on how many wait.
+    # While one study is written, another keeps the workers busy. Memory depends on how many are open, not waiting.
     with ThreadPoolExecutor(run.config.compute.studies_at_once, thread_name_prefix="study") as pool:
         updates = [_StudyUpdate(run, name, submit, progress, stopping) for name in run.request.studies]
         try:
@@ -120,7 +120,7 @@ class _StudyUpdate:
         while pending:
             if self._stopping.is_set():
                 raise StudyError("the run was stopped.")
-            for result in pending.pop(0).result():
+            for result in pending.pop(0).result().take():
                 self._run.add_time(result.job.partition(":")[0], result.seconds)
                 with self._run.timed("writing"):
                     writer.add(result.job, result.rows)

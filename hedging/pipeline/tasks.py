@@ -23,6 +23,17 @@ class JobResult:
     seconds: float
 
 
+class Delivery:
+    """A parcel's results, given up as they are read: an orchestrator may keep this object until the run ends."""
+
+    def __init__(self, results: list[JobResult]) -> None:
+        self._results = results
+
+    def take(self) -> list[JobResult]:
+        results, self._results = self._results, []
+        return results
+
+
 class Parcel:
     """Jobs of one study that run as one task. A plain class, so that Prefect does not search it for futures."""
 
@@ -31,7 +42,7 @@ class Parcel:
         self._ratios = {method: ratios[method] for job, _ in jobs for method in job.reads}
         self._code_version = code_version()
 
-    def compute(self) -> list[JobResult]:
+    def compute(self) -> Delivery:
         if code_version() != self._code_version:
             raise StudyError(
                 f"a worker runs Horizon Hedge {code_version()}, but the flow runs {self._code_version}. "
@@ -42,11 +53,11 @@ class Parcel:
             start = time.thread_time()
             rows = list(job.compute(self._study, positions, self._ratios))
             results.append(JobResult(job.name, rows, time.thread_time() - start))
-        return results
+        return Delivery(results)
 
 
 class Pending(Protocol):
-    def result(self) -> list[JobResult]: ...
+    def result(self) -> Delivery: ...
 
 
 Submit = Callable[[Parcel], Pending]

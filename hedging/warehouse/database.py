@@ -64,8 +64,8 @@ def _check_version(path: Path) -> None:
         unknown = _applied(database) - set(migrations()) if versioned else set()
     if unknown:
         raise WarehouseError(
-            f"{path} has format version {max(unknown)}, from a newer release; this one knows up to {max(migrations())}. "
-            "Upgrade Horizon Hedge. The file was not changed."
+            f"{path} has format version {max(unknown)}, from a newer release. "
+            f"This one knows up to {max(migrations())}. Upgrade Horizon Hedge. The file was not changed."
         )
 
 

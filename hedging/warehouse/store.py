@@ -16,7 +16,7 @@ _SAME_RESULT = 1e-10
 
 @dataclass(frozen=True)
 class Scope:
-    """The stored rows that a write replaces: a condition on ``stored``, its parameters and any Arrow tables it reads."""
+    """The stored rows that a write replaces: a condition on ``stored``, with its parameters and Arrow tables."""
 
     condition: str
     parameters: Mapping[str, Any]
@@ -60,7 +60,7 @@ class Store:
         tables = {name: value for name, value in parameters.items() if isinstance(value, pa.Table)}
         with self._registered(tables):
             values = {name: value for name, value in parameters.items() if name not in tables}
-            return self.database.execute(statement(file, statement_name), values).to_arrow_table()
+            return self.database.sql(statement(file, statement_name), params=values).to_arrow_table()
 
     def replace(self, table: str, scope: Scope | None, rows: pa.Table | None) -> int:
         """Put ``rows`` in place of those in ``scope`` (None: there are none), and count the rows written.

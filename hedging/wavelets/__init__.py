@@ -1,4 +1,4 @@
-"""The maximal overlap discrete wavelet transform, after Percival and Walden, Wavelet Methods for Time Series Analysis."""
+"""The MODWT, after Percival and Walden, Wavelet Methods for Time Series Analysis."""
 
 from hedging.wavelets.transform import modwt, mra
 

@@ -1,4 +1,4 @@
-"""The variance of the negative hedged returns on a grid of ratios, in one pass over the window and one over the grid."""
+"""The variance of the negative hedged returns on a grid of ratios, in one pass over each of window and grid."""
 
 import numpy as np
 from numba import njit

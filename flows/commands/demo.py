@@ -1,0 +1,52 @@
+"""``hedge demo``."""
+
+import datetime as dt
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from flows.commands.init import TEMPLATES
+from flows.commands.output import print_records
+from flows.commands.run import start_flow
+from flows.places import out_folder
+from hedging.errors import ConfigError
+
+
+def demo(
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Results. Default: $HEDGE_OUT, or ./hedge-data.")
+    ] = None,
+) -> None:
+    """Run the nightly flow on bundled sample data, offline, and print the latest hedges."""
+    from hedging.warehouse.published import PUBLISHED_FOLDER, open_published
+    from hedging.warehouse.statements import statement
+
+    folder = out_folder(Path("hedge.toml"), out)
+    _refuse_real_results(folder)
+    start_flow(TEMPLATES / "demo.toml", folder, None, None, ())
+    with open_published(folder / PUBLISHED_FOLDER) as published:
+        hedges = published.records(statement("summaries", "latest_hedges"), most=1000)
+        for study in published.records(statement("summaries", "studies"), today=dt.date.today()):
+            print(f"\n{study['study']}: {study['description']}")
+            print_records([_without_study(row) for row in hedges if row["study"] == study["study"]])
+    flag = "" if folder == out_folder() else f" --out {shlex.quote(str(folder))}"
+    print(f"\nReport: {folder / PUBLISHED_FOLDER / 'report.html'}")
+    print(f"Tables: {folder / PUBLISHED_FOLDER / 'results.duckdb'}, and Parquet beside it")
+    print(f'Try:    hedge sql "SELECT * FROM latest_hedge_ratios LIMIT 12"{flag}')
+
+
+def _without_study(row: dict[str, object]) -> dict[str, object]:
+    return {name: value for name, value in row.items() if name != "study"}
+
+
+def _refuse_real_results(folder: Path) -> None:
+    """A run drops the studies that its configuration lacks, which the demo must never do to someone's own."""
+    from hedging.warehouse.published import PUBLISHED_FOLDER, RESULTS_FILE, open_published
+    from hedging.warehouse.statements import statement
+
+    if (folder / PUBLISHED_FOLDER / RESULTS_FILE).exists():
+        with open_published(folder / PUBLISHED_FOLDER) as published:
+            if published.records(statement("summaries", "own_series")):
+                raise ConfigError(f"{folder} holds results from your own prices. Try: hedge demo --out hedge-demo")

@@ -1,0 +1,66 @@
+"""Rows on standard output, as a table, CSV or JSON."""
+
+import csv
+import decimal
+import json
+import math
+import sys
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+Row = Sequence[Any]
+
+
+def print_table(columns: Sequence[str], rows: Iterable[Row]) -> None:
+    """Plain text that never wraps or cuts a cell, with numbers to the right."""
+    listed = list(rows)
+    numeric = [any(_is_number(row[index]) for row in listed) for index in range(len(columns))]
+    lines = [list(columns), *([_text(cell) for cell in row] for row in listed)]
+    widths = [max(len(line[index]) for line in lines) for index in range(len(columns))]
+    lines.insert(1, ["-" * width for width in widths])
+    for line in lines:
+        cells = zip(line, widths, numeric, strict=True)
+        print("  ".join(cell.rjust(width) if right else cell.ljust(width) for cell, width, right in cells).rstrip())
+
+
+def print_records(records: Sequence[dict[str, Any]]) -> None:
+    if records:
+        print_table(list(records[0]), [list(record.values()) for record in records])
+
+
+def print_csv(columns: Sequence[str], rows: Iterable[Row]) -> None:
+    writer = csv.writer(sys.stdout, lineterminator="\n")
+    writer.writerow(columns)
+    writer.writerows([_text(cell) if isinstance(cell, bool) else cell for cell in row] for row in rows)
+
+
+def print_json(columns: Sequence[str], rows: Iterable[Row]) -> None:
+    """An array of objects. A repeated column name gets a number, so that no value is lost."""
+    names = [f"{name}_{seen}" if (seen := columns[:index].count(name)) else name for index, name in enumerate(columns)]
+    print("[", end="")
+    for index, row in enumerate(rows):
+        record = json.dumps(_plain(dict(zip(names, row, strict=True))), ensure_ascii=False, default=str)
+        print(",\n" if index else "", record, sep="", end="")
+    print("]")
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {str(key): _plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(each) for each in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    return float(value) if isinstance(value, decimal.Decimal) else value
+
+
+def _is_number(cell: Any) -> bool:
+    return isinstance(cell, int | float | decimal.Decimal) and not isinstance(cell, bool)
+
+
+def _text(cell: Any) -> str:
+    if isinstance(cell, float):
+        return f"{cell:.6g}" if abs(cell) < 1e4 else f"{cell:.2f}"
+    if isinstance(cell, bool):
+        return str(cell).lower()
+    return "NULL" if cell is None else "".join(char if char.isprintable() else " " for char in str(cell))

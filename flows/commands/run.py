@@ -1,0 +1,42 @@
+"""``hedge run`` and ``hedge backfill``."""
+
+import datetime as dt
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from flows.commands.options import ConfigOption, OutOption, StudyOption, date_option
+from flows.places import config_path, out_folder
+
+
+def run(
+    as_of: Annotated[dt.date | None, date_option("--as-of", "Use no later price. Default: today.")] = None,
+    study: StudyOption = None,
+    config: ConfigOption = None,
+    out: OutOption = None,
+) -> None:
+    """Compute whatever is missing or outdated, and publish it."""
+    start_flow(config_path(config), out_folder(config, out), as_of, None, study or ())
+
+
+def backfill(
+    start: Annotated[dt.date, date_option("--start", "The first as-of date to recompute.")],
+    end: Annotated[dt.date, date_option("--end", "The last as-of date to recompute.")],
+    study: StudyOption = None,
+    config: ConfigOption = None,
+    out: OutOption = None,
+) -> None:
+    """Recompute a range of dates, and publish them."""
+    start_flow(config_path(config), out_folder(config, out), end, start, study or ())
+
+
+def start_flow(config: Path, out: Path, end: dt.date | None, start: dt.date | None, studies: Sequence[str]) -> None:
+    from flows.launch import launch
+    from hedging.config.loading import load_config
+    from hedging.pipeline.request import make_request
+
+    settings = load_config(config)
+    launch(settings, out, make_request(settings, end, start, studies))
+    typer.echo(f"Published in {out / 'published'}", err=True)

@@ -1,0 +1,55 @@
+"""A run's progress: bars in a terminal, lines in a log, and an artifact in the Prefect UI."""
+
+import logging
+import threading
+import time
+from collections.abc import Sequence
+from typing import Self
+
+from prefect.artifacts import create_progress_artifact, update_progress_artifact
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+log = logging.getLogger("hedging.progress")
+
+_SECONDS_BETWEEN_UPDATES = 2
+_STUDIES_SHARE = 90
+
+
+class RunProgress:
+    def __init__(self, studies: Sequence[str]) -> None:
+        self._shares = dict.fromkeys(studies, 0.0)
+        console = Console(stderr=True)
+        columns = (TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn())
+        self._bars = Progress(
+            *columns, TimeElapsedColumn(), console=console, transient=True, disable=not console.is_terminal
+        )
+        self._overall = self._bars.add_task("reading and validating prices", total=100)
+        self._open: dict[str, TaskID] = {}
+        self._lock, self._reported = threading.Lock(), 0.0
+
+    def __enter__(self) -> Self:
+        self._artifact = create_progress_artifact(0.0, description="Share of the run that is done")
+        self._bars.start()
+        return self
+
+    def __exit__(self, error_type: type | None, *details: object) -> None:
+        self._bars.stop()
+        if error_type is None:
+            update_progress_artifact(self._artifact, 100.0)
+
+    def update(self, study: str, share: float) -> None:
+        with self._lock:
+            self._shares[study] = share
+            if study not in self._open:
+                self._open[study] = self._bars.add_task(f"  {study}", total=1)
+            self._bars.update(self._open[study], completed=share, visible=share < 1)
+            finished = sum(each == 1 for each in self._shares.values())
+            percent = _STUDIES_SHARE * sum(self._shares.values()) / len(self._shares)
+            stage = "publishing" if finished == len(self._shares) else "estimating and scoring"
+            self._bars.update(self._overall, completed=percent, description=stage)
+            if share == 1:
+                log.info("Finished %s (%d of %d).", study, finished, len(self._shares))
+            if time.monotonic() - self._reported > _SECONDS_BETWEEN_UPDATES:
+                self._reported = time.monotonic()
+                update_progress_artifact(self._artifact, round(percent, 1))

@@ -1,0 +1,155 @@
+"""``hedge up``: a Prefect server, the deployments of prefect.yaml and a process worker, started and stopped together."""
+
+import ipaddress
+import os
+import signal
+import socket
+import subprocess
+import sys
+import threading
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+import httpx
+import psutil
+
+from flows.deployments import PREFECT_FILE
+from hedging.config.project import Config
+from hedging.errors import ConfigError, HedgeError
+
+_AUTH = "PREFECT_SERVER_API_AUTH_STRING"
+_POOL = "local"
+_GRACE_SECONDS = 10
+
+
+def serve(config: Config, out: Path, host: str, port: int) -> None:
+    """Returns after Ctrl-C or SIGTERM, with every process that it started gone."""
+    _check_address(host, port)
+    local = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    url = f"http://[{local}]:{port}" if ":" in local else f"http://{local}:{port}"
+    with ExitStack() as stack:
+        service = _Service(_environment(config, out, url), stack)
+        server = service.start("server", "start", "--host", host, "--port", str(port), quiet=True)
+        while not _answers(f"{url}/api/health"):
+            if service.interrupted(0.3, server):
+                return
+        _create_pool(url)
+        if not service.finish("--no-prompt", "deploy", "--all", "--prefect-file", PREFECT_FILE):
+            return
+        worker = service.start("worker", "start", "--pool", _POOL, "--type", "process", "--install-policy", "never")
+        schedule = config.schedule
+        print(f'Ready at {url}. Nightly runs: "{schedule.cron}", {schedule.timezone}. Ctrl-C stops.', flush=True)
+        while not service.interrupted(1, server, worker):
+            pass
+
+
+def _check_address(host: str, port: int) -> None:
+    try:
+        loopback = ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        loopback = host == "localhost"
+    user, _, password = os.environ.get(_AUTH, "").partition(":")
+    if not loopback and not (user and password):
+        raise ConfigError(
+            f"--host {host} would let anyone on the network run code on this machine. "
+            f"Set {_AUTH} to user:password first, or leave --host out."
+        )
+    try:
+        socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
+    except OSError as error:
+        raise ConfigError(f"Cannot listen on {host}:{port}: {error.strerror}. Choose another with --port.") from None
+
+
+def _environment(config: Config, out: Path, url: str) -> dict[str, str]:
+    home = Path(os.environ.get("PREFECT_HOME") or out / "prefect")
+    try:
+        (home / "ui").mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise ConfigError(f"{home} cannot be written: {error.strerror}. Choose another folder with --out.") from None
+    credentials = {"PREFECT_API_AUTH_STRING": os.environ[_AUTH]} if os.environ.get(_AUTH) else {}
+    return {
+        **{name: value for name, value in os.environ.items() if name != "PREFECT_API_KEY"},
+        **credentials,
+        "HEDGE_CONFIG": str(config.path),
+        "HEDGE_OUT": str(out),
+        "PREFECT_HOME": str(home),
+        "PREFECT_API_URL": f"{url}/api",
+        "PREFECT_SERVER_UI_API_URL": "/api",
+        "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
+        # Otherwise the UI is unpacked into site-packages, which a service account cannot write.
+        "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(home / "ui"),
+        # By default Prefect lets any web page that the operator opens call the API, and so run code.
+        "PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS": url,
+    }
+
+
+def _answers(url: str) -> bool:
+    with suppress(httpx.HTTPError):
+        return httpx.get(url, trust_env=False).is_success
+    return False
+
+
+def _create_pool(url: str) -> None:
+    """Through the API, since `prefect work-pool create` asks GitHub for templates. The worker supplies its own."""
+    user, _, password = os.environ.get(_AUTH, "").partition(":")
+    pool, auth = {"name": _POOL, "type": "process"}, (user, password) if user else None
+    reply = httpx.post(f"{url}/api/work_pools/", json=pool, auth=auth, trust_env=False, timeout=60)
+    if reply.status_code not in (httpx.codes.CREATED, httpx.codes.CONFLICT):
+        raise HedgeError(f"The Prefect server refused to create the work pool, with status {reply.status_code}.")
+
+
+class _Service:
+    """Prefect's commands as child processes, which ``stack`` ends in reverse order."""
+
+    def __init__(self, environment: dict[str, str], stack: ExitStack) -> None:
+        self._environment, self._stack, self._stop = environment, stack, threading.Event()
+        signals = [signal.SIGINT, signal.SIGTERM]
+        # Closing the terminal must stop the children too, unless nohup has asked otherwise.
+        if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+            signals.append(signal.SIGHUP)
+        for number in signals:
+            stack.callback(signal.signal, number, signal.signal(number, lambda *_: self._stop.set()))
+
+    def start(self, *arguments: str | Path, quiet: bool = False) -> psutil.Popen:
+        process = psutil.Popen(
+            [sys.executable, "-m", "prefect", *map(str, arguments)],
+            env=self._environment,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL if quiet else sys.stderr,
+            start_new_session=True,
+        )
+        self._stack.callback(_end, process)
+        return process
+
+    def finish(self, *arguments: str | Path) -> bool:
+        """Run a command to its end. False if we are told to stop first."""
+        process = self.start(*arguments)
+        while process.poll() is None:
+            if self._stop.wait(0.1):
+                return False
+        if process.returncode:
+            raise HedgeError("Deploying failed; Prefect's messages are above. Check [schedule] in the configuration.")
+        return True
+
+    def interrupted(self, seconds: float, *processes: psutil.Popen) -> bool:
+        """Wait for a signal to stop. If one of ``processes`` has died, fail, so that a service manager restarts all."""
+        if self._stop.wait(seconds):
+            return True
+        for process in processes:
+            if process.poll() is not None:
+                raise HedgeError(f"The Prefect {process.args[3]} stopped, with status {process.returncode}.")
+        return False
+
+
+def _end(process: psutil.Popen) -> None:
+    """End a process and all that it started. A worker can survive SIGTERM, so check, and then insist."""
+    if process.poll() is not None:
+        return
+    family = [process]
+    with suppress(psutil.NoSuchProcess):
+        family += process.children(recursive=True)
+    for stop in (psutil.Process.terminate, psutil.Process.kill):
+        for member in family:
+            with suppress(psutil.NoSuchProcess):
+                stop(member)
+        _, family = psutil.wait_procs(family, timeout=_GRACE_SECONDS)

@@ -1,0 +1,59 @@
+"""The stages of a run as Prefect tasks, and the threads or Dask workers that compute."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+from prefect import task
+from prefect.cache_policies import NO_CACHE
+from prefect.task_runners import ThreadPoolTaskRunner
+
+from hedging.config.project import Config
+from hedging.errors import ConfigError, HedgeError
+from hedging.pipeline.ingestion import ingest_prices
+from hedging.pipeline.publication import publish
+from hedging.pipeline.run import Run, thread_count
+from hedging.pipeline.tasks import Delivery, Parcel, Submit
+
+_OPTIONS: dict[str, Any] = {"cache_policy": NO_CACHE, "persist_result": False}
+_DASK_WAIT_SECONDS = 60
+
+
+def ingest(run: Run) -> None:
+    task(lambda: ingest_prices(run), name="ingest", task_run_name="read and validate prices", **_OPTIONS)()
+
+
+def publish_tables(run: Run) -> None:
+    task(lambda: publish(run), name="publish", task_run_name="publish tables and report", **_OPTIONS)()
+
+
+@task(name="compute", task_run_name="{parcel.label}", **_OPTIONS)
+def compute(parcel: Parcel) -> Delivery:
+    return parcel.compute()
+
+
+@contextmanager
+def workers(config: Config) -> Iterator[Submit]:
+    """Chosen inside the flow rather than in its decorator, because the configuration decides."""
+    with ExitStack() as stack:
+        if address := config.compute.dask_scheduler:
+            runner = _dask_runner(address, stack)
+        else:
+            runner = stack.enter_context(ThreadPoolTaskRunner(max_workers=thread_count(config)))
+        yield lambda parcel: runner.submit(compute, {"parcel": parcel})
+
+
+def _dask_runner(address: str, stack: ExitStack) -> Any:
+    try:
+        from prefect_dask import DaskTaskRunner
+    except ImportError:
+        raise ConfigError('compute.dask_scheduler needs the dask extra: pip install ".[dask]"') from None
+    try:
+        runner = stack.enter_context(DaskTaskRunner(address=address, client_kwargs={"timeout": 15}))
+        runner.client.wait_for_workers(1, timeout=_DASK_WAIT_SECONDS)
+    except (OSError, ValueError) as error:
+        raise HedgeError(
+            f"compute.dask_scheduler: no Dask cluster with a worker answers at {address} ({error}). "
+            "Start `dask scheduler` and `dask worker`, or remove the key to use threads."
+        ) from None
+    return runner

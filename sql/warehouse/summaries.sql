@@ -1,0 +1,30 @@
+-- What the command line and the Prefect UI show of the published tables.
+
+-- name: latest_hedges
+SELECT study, as_of_date, method_id, holding_periods, futures, round(hedge_ratio, 3) AS hedge_ratio, status
+FROM latest_hedge_ratios
+ORDER BY ALL
+LIMIT $most;
+
+-- name: findings
+SELECT severity, series, date, check_name, detail
+FROM data_quality
+ORDER BY list_position(['error', 'warning', 'info'], severity), date DESC NULLS FIRST, series
+LIMIT $most;
+
+-- name: finding_counts
+SELECT severity, count(*) AS findings FROM data_quality GROUP BY ALL ORDER BY ALL;
+
+-- name: studies
+SELECT study, description, simulated, last_date, coalesce(stale_after < $today, false) AS stale, status, message
+FROM studies
+ORDER BY study;
+
+-- name: runs
+SELECT run_id, flow, state, date_trunc('second', finished_at) AS finished_utc, end_date AS up_to
+FROM runs
+ORDER BY run_id DESC
+LIMIT $most;
+
+-- name: own_series
+SELECT series FROM series WHERE source <> 'sample';
