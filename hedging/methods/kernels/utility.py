@@ -1,0 +1,115 @@
+"""Normalised HARA utility ``f`` and its quartic approximation: Brooks, Černý and Miffre, equations 2.8 and 2.9.
+
+Exact utilities are worked in logarithms and scaled by their largest term, so that no exposure overflows.
+"""
+
+import math
+
+import numpy as np
+from numba import njit
+
+from hedging.arrays import FloatArray, IntArray
+from hedging.methods.kernels.elementary import exp_of_negative, log_size_of_one_plus, one_plus
+from hedging.methods.kernels.passes import combine, extremes, total
+
+
+@njit(nogil=True, cache=True, error_model="numpy")
+def marginal_utilities(wealth: FloatArray, gamma: float, polynomial: bool, first: FloatArray, second: FloatArray) -> float:
+    """Fill in ``f'`` and ``-f''``, both divided by ``exp`` of the result. It is infinite outside the domain."""
+    if polynomial:
+        square, cube = _quartic_terms(gamma)
+        for index in range(len(wealth)):
+            z = wealth[index]
+            first[index] = 1 - z * (1 - z * (square / 2 - z * (cube / 6)))
+            second[index] = 1 - z * (square - z * (cube / 2))
+        return 0.0
+    if not _exponents(wealth, gamma, -gamma, first):
+        return np.inf
+    shift, slope = _scaled_exp(first), 1 / gamma
+    for index in range(len(wealth)):
+        base = one_plus(wealth[index] * slope)
+        second[index] = first[index] / abs(base)
+        first[index] = math.copysign(first[index], base)
+    return shift
+
+
+@njit(nogil=True, cache=True, error_model="numpy")
+def certainty_equivalents(
+    spot: FloatArray,
+    futures: FloatArray,
+    starts: IntArray,
+    stops: IntArray,
+    exposures: FloatArray,
+    positions: FloatArray,
+    gamma: float,
+    polynomial: bool,
+) -> FloatArray:
+    """``f⁻¹(E f(exposure * spot + positions @ futures))`` in each window; minus infinity outside the domain."""
+    result, work = np.full(len(starts), np.nan), np.empty((2, len(spot)))
+    for w in range(len(starts)):
+        count = stops[w] - starts[w]
+        if count and np.isfinite(exposures[w] + positions[w].sum()):
+            wealth, terms = work[0, :count], work[1, :count]
+            combine(wealth, spot, exposures[w], futures, starts[w], positions[w])
+            result[w] = _quartic_equivalent(wealth, gamma, terms) if polynomial else _equivalent(wealth, gamma, terms)
+    return result
+
+
+@njit(nogil=True, cache=True, error_model="numpy")
+def _equivalent(wealth: FloatArray, gamma: float, terms: FloatArray) -> float:
+    if not _exponents(wealth, gamma, 1.0 if gamma == 1 else 1 - gamma, terms):
+        return -np.inf
+    if gamma == 1:
+        return math.expm1(total(terms) / len(terms))
+    shift = _scaled_exp(terms)
+    log_mean = shift + math.log(total(terms) / len(terms))
+    return -log_mean if math.isinf(gamma) else gamma * math.expm1(log_mean / (1 - gamma))
+
+
+@njit(nogil=True, cache=True, error_model="numpy")
+def _quartic_equivalent(wealth: FloatArray, gamma: float, terms: FloatArray) -> float:
+    square, cube = _quartic_terms(gamma)
+    for index in range(len(wealth)):
+        terms[index] = _quartic(wealth[index], square, cube)
+    # f is concave and f(z) <= z, so Newton's steps from z = E f rise to the root on the increasing branch.
+    z = target = total(terms) / len(terms)
+    for _ in range(1000):
+        step = (target - _quartic(z, square, cube)) / (1 - z * (1 - z * (square / 2 - z * (cube / 6))))
+        if not step > 1e-16 * abs(z):
+            break
+        z += step
+    return z
+
+
+@njit(nogil=True, cache=True, error_model="numpy", forceinline=True)
+def _quartic(z: float, square: float, cube: float) -> float:
+    return z * (1 - z * (0.5 - z * (square / 6 - z * (cube / 24))))
+
+
+@njit(nogil=True, cache=True, error_model="numpy")
+def _quartic_terms(gamma: float) -> tuple[float, float]:
+    return 1 + 1 / gamma, (1 + 1 / gamma) * (1 + 2 / gamma)
+
+
+@njit(nogil=True, cache=True, error_model="numpy")
+def _exponents(wealth: FloatArray, gamma: float, power: float, result: FloatArray) -> bool:
+    """``power * log|1 + z/gamma|``, which is ``-z`` in the exponential limit, if all of ``wealth`` is in the domain."""
+    if math.isinf(gamma):
+        for index in range(len(wealth)):
+            result[index] = -wealth[index]
+        return True
+    slope = 1 / gamma
+    if gamma > 0 and extremes(wealth)[0] * slope <= -1:
+        return False
+    for index in range(len(wealth)):
+        result[index] = power * log_size_of_one_plus(wealth[index] * slope)
+    return True
+
+
+@njit(nogil=True, cache=True, error_model="numpy")
+def _scaled_exp(values: FloatArray) -> float:
+    """Replace each value by ``exp(value - largest)``, and return the largest."""
+    largest = extremes(values)[1]
+    for index in range(len(values)):
+        values[index] = exp_of_negative(values[index] - largest)
+    return largest
