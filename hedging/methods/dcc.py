@@ -1,0 +1,67 @@
+"""Engle's dynamic conditional correlation, estimated in two steps."""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from pydantic import StrictBool
+
+from hedging.arrays import FloatArray
+from hedging.methods.conditional import ConditionalHedge
+from hedging.methods.garch_fitting import (
+    STARTING_PAIRS,
+    Fit,
+    empty_path,
+    fit_univariate,
+    maximise,
+    standardised_residuals,
+)
+from hedging.methods.kernels.garch_coordinates import CORRELATION, polar
+from hedging.methods.kernels.garch_likelihoods import correlation_filter
+
+
+@dataclass(eq=False, repr=False)
+class DCCHedge(ConditionalHedge):
+    """A GARCH(1,1) for each leg, and ``Q[t+1] = (1 - a - b)·target + a·z[t]z[t]' + b·Q[t]`` for their correlation.
+
+    ``z`` are the standardised residuals and ``target`` is the mean of ``zz'``. ``h = ρ·σ_spot / σ_futures``.
+    """
+
+    details_table: ClassVar[str | None] = "dcc_fits"
+    parameter_names: ClassVar[tuple[str, ...]] = (
+        *(
+            f"{leg}_{term}"
+            for leg in ("spot", "futures")
+            for term in ("constant", "correction", "omega", "alpha", "beta")
+        ),
+        "correlation_alpha",
+        "correlation_beta",
+        *(f"{leg}_target" for leg in ("spot", "cross", "futures")),
+    )
+
+    error_correction: StrictBool = False
+
+    def _fit(self, rows: FloatArray) -> Fit:
+        steps = [fit_univariate(rows[[leg, 2]]) for leg in range(2)]
+        shocks, _ = _shocks(np.concatenate([step.parameters for step in steps]), rows)
+        target = (shocks[[0, 0, 1]] * shocks[[0, 1, 1]]).mean(axis=1)
+        steps.append(maximise(CORRELATION, [polar(*pair) for pair in STARTING_PAIRS], shocks, target))
+        return Fit(
+            parameters=np.concatenate([*(step.parameters for step in steps), target]),
+            log_likelihood=sum(step.log_likelihood for step in steps),
+            iterations=sum(step.iterations for step in steps),
+            remaining_gain=max(step.remaining_gain for step in steps),
+        )
+
+    def _forecast(self, parameters: FloatArray, rows: FloatArray, moments: FloatArray) -> FloatArray:
+        (shocks, (spot, futures)), path = _shocks(parameters, rows), empty_path(rows)
+        correlation_filter(parameters[10:12], shocks, parameters[12:], path)
+        q_spot, q_cross, q_futures = path[:3, -1]
+        return np.array([spot, q_cross * math.sqrt(spot / q_spot) * math.sqrt(futures / q_futures), futures])
+
+
+def _shocks(parameters: FloatArray, rows: FloatArray) -> tuple[FloatArray, list[float]]:
+    """Both legs' standardised residuals, and their next variances."""
+    legs = [standardised_residuals(parameters[5 * leg : 5 * leg + 5], rows[[leg, 2]]) for leg in range(2)]
+    return np.array([residuals for residuals, _ in legs]), [variance for _, variance in legs]

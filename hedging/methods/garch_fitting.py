@@ -1,0 +1,120 @@
+"""Maximum likelihood from several starts, and the univariate GARCH(1,1) that other models are built on."""
+
+import math
+import threading
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hedging.arrays import FloatArray
+from hedging.methods.kernels.garch_coordinates import UNIVARIATE, parameters_at, polar
+from hedging.methods.kernels.garch_likelihoods import PATH_ROWS, univariate_filter
+from hedging.methods.kernels.garch_search import descend, remaining_gain
+
+FEWEST_OBSERVATIONS = 100
+LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
+STARTING_PAIRS = ((0.03, 0.95), (0.3, 0.4))
+"""Alpha and beta with a long memory and with a short one. A likelihood often has a peak near each."""
+
+_NEGLIGIBLE_GAIN = 1e-6
+_NO_MOMENTS = np.zeros(3)
+_ARCH_LOCK = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Fit:
+    parameters: FloatArray
+    log_likelihood: float
+    iterations: int
+    remaining_gain: float
+    """The log-likelihood that one more Newton step promises; infinite unless the curvature is that of a maximum."""
+
+    @property
+    def converged(self) -> bool:
+        return self.remaining_gain < _NEGLIGIBLE_GAIN
+
+
+@dataclass(frozen=True)
+class Standardised:
+    """Rows with mean zero and variance one, so that a fit is the same in any units. The last row is the regressor."""
+
+    data: FloatArray
+    centre: FloatArray
+    scale: FloatArray
+
+    @classmethod
+    def of(cls, rows: FloatArray) -> "Standardised":
+        centre, scale = rows.mean(axis=1), rows.std(axis=1)
+        # A row that moves only by rounding becomes zeros, and a regressor of zeros drops out.
+        scale[scale <= 1e-12 * np.abs(centre)] = np.inf
+        return cls((rows - centre[:, None]) / scale[:, None], centre, scale)
+
+    def mean_equation(self, leg: int, constant: float, slope: float) -> tuple[float, float]:
+        """A leg's constant and slope in the original units."""
+        slope *= self.scale[leg] / self.scale[-1]
+        return self.centre[leg] + self.scale[leg] * constant - slope * self.centre[-1], slope
+
+
+def maximise(model: int, starts: Iterable[Sequence[float]], data: FloatArray, moments: FloatArray = _NO_MOMENTS) -> Fit:
+    """The highest peak reached from ``starts``, or else the highest point. The likelihood lacks its constant."""
+    points = [np.array(start, dtype=np.float64) for start in starts]
+    searches = [(*descend(model, x, data, moments), x) for x in points]
+    fits = []
+    # Searches that end on one peak differ only by rounding, which must not choose among them.
+    for loss, iterations, x in sorted(searches, key=lambda search: round(search[0], 9)):
+        gain = remaining_gain(model, x, data, moments)
+        fits.append(Fit(parameters_at(model, x), -loss * data.shape[1], iterations, gain))
+        if fits[-1].converged:
+            return fits[-1]
+    return fits[0]
+
+
+def inside(alpha: float, beta: float) -> tuple[float, float]:
+    """A pair moved off the edges of the feasible set, along which a search would otherwise have to stay."""
+    alpha, beta = max(alpha, 0.01), max(beta, 0.01)
+    shrink = min(1.0, 0.995 / (alpha + beta))
+    return alpha * shrink, beta * shrink
+
+
+def arch_pair(standardised: FloatArray) -> tuple[float, float]:
+    """Alpha and beta by the arch package: an independent start, for when the compiled search finds no peak."""
+    from arch.univariate import GARCH, ZeroMean
+
+    # arch swaps the warning filters while it fits, and two such swaps must not overlap.
+    with _ARCH_LOCK, np.errstate(all="ignore"):
+        fitted = ZeroMean(standardised, volatility=GARCH(), rescale=False).fit(disp="off", show_warning=False)
+    return inside(*np.nan_to_num(fitted.params.to_numpy()[1:]))
+
+
+def fit_standardised(data: FloatArray) -> Fit:
+    """``data``: standardised returns and regressor. The parameters are constant, slope, omega, alpha and beta."""
+
+    def start(alpha: float, beta: float) -> tuple[float, ...]:
+        return 0.0, 0.0, math.sqrt(1 - alpha - beta), *polar(alpha, beta)
+
+    fit = maximise(UNIVARIATE, [start(*pair) for pair in STARTING_PAIRS], data)
+    return fit if fit.converged else maximise(UNIVARIATE, [start(*arch_pair(data[0]))], data)
+
+
+def fit_univariate(rows: FloatArray) -> Fit:
+    """GARCH(1,1) of ``rows[0]``, with ``rows[1]`` in the mean equation, in their own units."""
+    sample = Standardised.of(rows)
+    fit, scale = fit_standardised(sample.data), sample.scale[0]
+    constant, slope, omega, alpha, beta = fit.parameters
+    return replace(
+        fit,
+        parameters=np.array([*sample.mean_equation(0, constant, slope), omega * scale**2, alpha, beta]),
+        log_likelihood=fit.log_likelihood - rows.shape[1] * (LOG_ROOT_TWO_PI + math.log(scale)),
+    )
+
+
+def empty_path(rows: FloatArray) -> FloatArray:
+    return np.empty((PATH_ROWS, rows.shape[1] + 1))
+
+
+def standardised_residuals(parameters: FloatArray, rows: FloatArray) -> tuple[FloatArray, float]:
+    """Residuals of a univariate model over their standard deviations, and the next period's variance."""
+    path = empty_path(rows)
+    univariate_filter(parameters, rows, path)
+    return path[1, :-1] / np.sqrt(path[0, :-1]), path[0, -1]

@@ -1,0 +1,25 @@
+-- The diagonal VECH model behind each garch hedge ratio: its parameters, likelihood, convergence and forecast.
+-- key: study, as_of_date, method_id, horizon_level
+-- fit_date: Date of the latest refit on or before as_of_date.
+-- converged: Whether that refit reached a maximum of the likelihood.
+-- iterations: Steps that its search took; 0 when its window could not be fitted.
+-- remaining_gain: Log-likelihood that one more Newton step promises; a fit has converged below 1e-6. NULL when the curvature is not that of a maximum.
+-- parameters_date: Date of the fit whose parameters are shown and used: fit_date, or an earlier one if that failed. NULL when there is none.
+-- log_likelihood: Gaussian log-likelihood of those parameters on the window that ends on parameters_date.
+-- spot_constant: Constant in the mean equation of the spot.
+-- spot_correction: Coefficient of the lagged basis in the mean equation of the spot; 0 without error correction.
+-- spot_omega: Constant in the variance equation of the spot, in squared returns.
+-- spot_alpha: Weight of the last squared residual in the variance of the spot.
+-- spot_beta: Weight of the last variance in the variance of the spot.
+-- futures_constant: Constant in the mean equation of the futures.
+-- futures_correction: Coefficient of the lagged basis in the mean equation of the futures; 0 without error correction.
+-- futures_omega: Constant in the variance equation of the futures, in squared returns.
+-- futures_alpha: Weight of the last squared residual in the variance of the futures.
+-- futures_beta: Weight of the last variance in the variance of the futures.
+-- cross_omega: Constant in the covariance equation.
+-- cross_alpha: Weight of the last product of residuals in the covariance.
+-- cross_beta: Weight of the last covariance in the covariance.
+-- spot_variance_forecast: Variance of the spot's next return or coefficient, from prices up to as_of_date.
+-- covariance_forecast: The same for the covariance. Over futures_variance_forecast it is the hedge ratio, even where that is withheld as implausible.
+-- futures_variance_forecast: The same for the variance of the futures.
+SELECT * EXCLUDE (job) FROM warehouse.garch_fits
