@@ -1,20 +1,33 @@
 """Turn a ``[series.NAME]`` table into prices."""
 
 import datetime as dt
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
-from hedging.config.series import SeriesConfig
+from hedging.config.series import Continuation, SeriesConfig, Source
 from hedging.errors import SourceError
 from hedging.findings import Finding
-from hedging.sources.files import read_prices
+from hedging.sources.agencies import EIA_SPACING, FRED_SPACING, fetch_eia, fetch_fred
+from hedging.sources.continuation import OVERLAP, check_join
+from hedging.sources.folders import PriceFolder, as_frame
+from hedging.sources.transport import Service
+from hedging.sources.wording import NoPricesError
+from hedging.sources.yahoo import YAHOO_SPACING, fetch_yahoo
+
+_SERVICES = {
+    "eia": ("EIA", EIA_SPACING, fetch_eia),
+    "fred": ("FRED", FRED_SPACING, fetch_fred),
+    "yahoo": ("Yahoo", YAHOO_SPACING, fetch_yahoo),
+}
+_MONTHS_OF_OVERLAP = dt.timedelta(days=100)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Fetched:
-    """``prices`` has the columns ``series``, ``date`` and ``price``: finite, oldest first, one row a series and date."""
+    """``prices`` has columns ``series``, ``date`` and ``price``: finite, oldest first, one row a series and date."""
 
     prices: pd.DataFrame
     findings: tuple[Finding, ...] = ()
@@ -24,15 +37,90 @@ class PriceFetcher:
     """Fetches the series of one run. Paths are relative to ``folder``."""
 
     def __init__(self, folder: Path) -> None:
-        self._folder = folder
+        self._files = PriceFolder(folder)
+        self._last_asked: dict[str, float] = {}
 
     def fetch(self, name: str, series: SeriesConfig, stored_through: dt.date | None, until: dt.date) -> Fetched:
-        if series.source == "sample":
+        """Every price of a file; of a service, those from shortly before ``stored_through`` up to ``until``."""
+        overlap = dt.timedelta(series.overlap_days)
+        if series.frequency == "monthly":
+            overlap = max(overlap, _MONTHS_OF_OVERLAP)
+        start = min(stored_through, until) - overlap if stored_through else None
+        if series.continued_by:
+            prices, findings = self._continued(series, series.continued_by, start, until)
+        else:
+            prices, findings = self._from(series, start, until, needed=start is None)
+        prices = prices.sort_values(["date", "contract"] if series.contracts else "date", ignore_index=True)
+        names = name + ":" + prices["contract"] if series.contracts else name
+        frame = pd.DataFrame({"series": names, "date": prices["date"], "price": prices["price"]})
+        return Fetched(frame.astype({"series": "str"}), tuple(replace(each, series=name) for each in findings))
+
+    def _from(
+        self, source: Source, start: dt.date | None, until: dt.date, *, needed: bool
+    ) -> tuple[pd.DataFrame, list[Finding]]:
+        """With ``needed``, an empty reply is an error: it would pass for the whole history of the series."""
+        if source.source == "sample":
             from hedging.sources.samples import load_sample
 
-            prices = load_sample(series.id or "")
-        elif series.source == "file":
-            prices = read_prices(self._folder / (series.path or ""), series).prices
-        else:
-            raise SourceError(f'series.{name}: source "{series.source}" is not available.')
-        return Fetched(pd.DataFrame({"series": name, "date": prices.index, "price": prices.to_numpy(float)}))
+            return as_frame(load_sample(source.id or "")), []
+        if source.path:
+            prices, findings = self._files.read(source, source.path)
+            return _dated_by_frequency(prices, source, findings), findings
+        name, spacing, fetch = _SERVICES[source.source]
+        service = Service(name, source, spacing, self._last_asked)
+        try:
+            prices = as_frame(fetch(service, start, until))
+        except NoPricesError:
+            prices = as_frame(pd.Series([], pd.DatetimeIndex([]), float))
+        findings = []
+        prices = _dated_by_frequency(prices, source, findings)
+        prices = prices[prices["date"] <= pd.Timestamp(until)]
+        if prices.empty and needed:
+            raise SourceError(f"{service.place} has no prices up to {until}. Check id, or run again later.")
+        if prices.empty:
+            findings.append(
+                Finding("", "empty_reply", "warning", None, f"{service.place} sent no prices; none is removed.")
+            )
+        return prices, findings
+
+    def _continued(
+        self, series: SeriesConfig, second: Continuation, start: dt.date | None, until: dt.date
+    ) -> tuple[pd.DataFrame, list[Finding]]:
+        after = second.after
+        if until <= after and not second.path:
+            earlier, findings = self._from(series, start, until, needed=start is None)
+            return earlier[earlier["date"] <= pd.Timestamp(after)], findings
+        # A service that ended before the dates now wanted has nothing to add, and the join was checked when stored.
+        at_join = start is None or start <= after or bool(series.path)
+        later, findings = self._from(second, after - OVERLAP if at_join else start, until, needed=False)
+        later = later.assign(price=later["price"] * series.continuation_factor)
+        parts = [later[later["date"] > pd.Timestamp(after)]]
+        if at_join:
+            first_start = start and min(start, after - OVERLAP)
+            earlier, found = self._from(series, first_start, min(after, until), needed=True)
+            joined = check_join(
+                earlier.set_index("date")["price"].sort_index(), later.set_index("date")["price"].sort_index(), after
+            )
+            findings = [*found, *findings, *joined]
+            parts.insert(0, earlier[earlier["date"] <= pd.Timestamp(after)])
+        return pd.concat(parts), findings
+
+
+def _dated_by_frequency(prices: pd.DataFrame, source: Source, findings: list[Finding]) -> pd.DataFrame:
+    """FRED dates a month's average at its first day, and EIA at the 15th: both before it could be known."""
+    dates = prices["date"]
+    if source.frequency == "monthly":
+        moved = prices.assign(date=(dates + pd.offsets.MonthEnd(0)).dt.as_unit("s"))
+        if (twice := moved.duplicated(["contract", "date"])).any():
+            raise SourceError(
+                f'frequency is "monthly", but there are several prices in {moved["date"][twice].iloc[0]:%Y-%m}. '
+                "Remove it from the series: a study's own frequency samples daily prices."
+            )
+        return moved
+    if len(dates) > 2 and np.ptp(dates.dt.day) == 0 and dates.iloc[0].day in (1, 15):
+        detail = (
+            f"Every price is dated on day {dates.iloc[0].day} of its month. If they are monthly averages, set "
+            'frequency = "monthly" on the series, which dates each at the end of its month.'
+        )
+        findings.append(Finding("", "monthly_dates", "warning", None, detail))
+    return prices

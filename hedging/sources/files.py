@@ -1,43 +1,75 @@
-"""Read a price file."""
+"""Read one price series from a file, however it is laid out."""
 
-import datetime as dt
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
-from python_calamine import CalamineWorkbook
 
 from hedging.config.series import ReadOptions
 from hedging.errors import SourceError
+from hedging.findings import Finding
+from hedging.sources.contract_codes import contract_coded
+from hedging.sources.formats import Sheets, open_file
+from hedging.sources.rows import Observations, observe, one_price_a_date, read_dates
+from hedging.sources.selection import Selection, price_column, select, values_of
+from hedging.sources.vocabulary import Role
+from hedging.sources.wording import NoPricesError, listing, quoted, setting
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Reading:
-    """``prices`` by date, oldest first, and the ``column`` they were taken from."""
+    """``prices`` by date, oldest first; the ``column`` they were taken from; and what else the user should know."""
 
     prices: pd.Series
     column: str
+    findings: tuple[Finding, ...] = ()
 
 
 def read_prices(path: Path | str, options: ReadOptions | None = None) -> Reading:
-    """The one price series of a file, or the one that ``options`` names."""
+    """The one price series of a file, or the one that ``options`` names. What is in doubt is a ``SourceError``."""
     path, options = Path(path), options or ReadOptions()
-    if not path.is_file():
-        raise SourceError(f"{path} does not exist. Check the path.")
-    tables = [pd.read_csv(path, index_col=0)] if path.suffix != ".xls" else _sheets(path)
-    columns = {str(name): table[name] for table in tables for name in table}
-    column = options.column or (next(iter(columns)) if len(columns) == 1 else None)
-    if column not in columns:
-        raise SourceError(f"{path.name}: set column to one of {', '.join(columns)}.")
-    prices = pd.to_numeric(columns[column], errors="coerce").dropna().astype(float)
-    prices.index = pd.to_datetime(prices.index, format="ISO8601").as_unit("s")
-    return Reading(prices.sort_index().rename("price").rename_axis("date"), column)
+    return read_series(open_file(path, path.name, options.encoding), path.name, options)
 
 
-def _sheets(path: Path) -> list[pd.DataFrame]:
-    book = CalamineWorkbook.from_path(path)
-    sheets = [book.get_sheet_by_name(name).to_python() for name in book.sheet_names[1:]]
-    return [
-        pd.DataFrame([row for row in rows if isinstance(row[0], dt.date)], columns=rows[1]).set_index("Sourcekey")
-        for rows in sheets
+def read_series(sheets: Sheets, place: str, options: ReadOptions) -> Reading:
+    selection = select(sheets, place, options)
+    layout, column = selection.layout, price_column(selection)
+    seen = observe(layout, column, read_dates(layout, column.date_column, options), selection.chosen, options)
+    if not len(seen.prices):
+        raise NoPricesError(
+            f"{layout.table.place} has no prices under {quoted(column.name)}. Check {setting('column')}."
+        )
+    spliced = _check_one_series(selection, seen)
+    keep = one_price_a_date(layout, seen, None, options)
+    dates = pd.DatetimeIndex(seen.dates[keep].astype("datetime64[s]"), name="date")
+    name = f"{column.name} of {selection.series}" if selection.series else column.name
+    return Reading(pd.Series(seen.prices[keep], dates, name="price"), name, seen.findings + spliced)
+
+
+def _check_one_series(selection: Selection, seen: Observations) -> tuple[Finding, ...]:
+    """Rows of different series must not run together, even where their dates never meet."""
+    layout = selection.layout
+    keys = [
+        key for key in layout.columns if key.meaning.role is Role.SERIES and len(key.sample) > 1 and not key.numeric
     ]
+    for key in sorted(keys, key=lambda key: key.name.casefold() not in ("series", "symbol", "ticker")):
+        values, codes = values_of(selection, key)
+        codes = codes[seen.positions]
+        names = list({values[code].casefold(): values[code] for code in pd.unique(codes) if values[code]}.values())
+        if len(names) < 2:
+            continue
+        place = layout.table.at(layout.rows[seen.positions[(codes != codes[0]).argmax()]])
+        if not all(map(contract_coded, names)):
+            raise SourceError(
+                f"{place}: there are several series under {quoted(key.name)}. Set {setting('column')} to one of "
+                f"{listing(names)}, or pick rows with {setting('where')}."
+            )
+        if len(np.unique(seen.dates)) < len(seen.dates):
+            raise SourceError(
+                f"{place}: there are several contracts under {quoted(key.name)}. Set {setting('column')} to one of "
+                f"{listing(names)}, or contracts = true in the configuration to read them all."
+            )
+        detail = f"{place}: the contract changes, so the prices hold roll jumps. Give its [futures] table a calendar."
+        return (Finding("", "file_layout", "warning", None, detail),)
+    return ()

@@ -1,0 +1,245 @@
+"""Read a column of dates. The whole column decides which number is the day; where it cannot, the user does."""
+
+import datetime as dt
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import chain
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from hedging.arrays import DateArray, IntArray
+from hedging.config.series import ReadOptions
+from hedging.errors import SourceError
+from hedging.sources.date_spellings import Form, full_year, spell
+from hedging.sources.table import distinct, matches
+from hedging.sources.vocabulary import MONTH, fold
+from hedging.sources.wording import quoted, setting
+
+_NOT_A_DATE = np.datetime64("NaT", "D")
+_ISO = r"^\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?)? ?(Z|[+-]\d\d:?\d\d)?)?$"
+_ZONED = r"^\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d+)?)? ?(Z|[+-]\d\d:?\d\d)$"
+_NUMBER = r"^-?\d{5,19}([.,]\d+)?$"
+_HINTS = {"dmy": r"\b(dd mm|tt mm|jj mm|gg mm)\b", "mdy": r"(?<!yy )\bmm dd\b", "ymd": r"\b(yy)?yy mm dd\b"}
+_ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_EXCEL_EPOCH = dt.date(1899, 12, 30)
+_UNIX_EPOCH = dt.datetime(1970, 1, 1, tzinfo=dt.UTC)
+_ALMOST_A_YEAR = 300
+
+
+@dataclass(frozen=True)
+class _Column:
+    texts: pa.Array
+    heading: str
+    at: Callable[[int], str]
+
+    def show(self, row: int) -> str:
+        return f"{self.at(row)}: {quoted(self.texts[row].as_py())}"
+
+
+def parse_dates(texts: pa.Array, heading: str, options: ReadOptions, at: Callable[[int], str]) -> DateArray:
+    """The date of each cell, or NaT where it holds none. ``at`` names the place of a cell."""
+    texts = _spell_out_numbers(texts, heading, options)
+    if options.timezone:
+        texts = _in_zone(texts, ZoneInfo(options.timezone))
+    column = _Column(texts, heading, at)
+    form, *numbers = _spellings(texts)
+    monthly = np.isin(form, (Form.MONTH, Form.SHORT_MONTH))
+    # Among daily rows a bare month heads a section or a subtotal; among monthly rows a full date stamps a footer.
+    form[monthly if 2 * monthly.sum() <= np.count_nonzero(form) else ~monthly] = Form.NONE
+    dates = _settle_order(column, form, numbers, options.date_order)
+    _refuse_missing_year(column, form, dates)
+    _refuse_half_converted(column, form, numbers, dates)
+    if not options.timezone:
+        _refuse_evening_before(column, dates)
+    return dates
+
+
+def month_ends(dates: DateArray) -> DateArray:
+    return (dates.astype("datetime64[M]") + 1).astype("datetime64[D]") - 1
+
+
+def _rewritten(texts: pa.Array, pattern: str, rewrite: Callable[[str], str]) -> pa.Array:
+    chosen = matches(texts, pattern)
+    if not chosen.any():
+        return texts
+    values, codes = distinct(texts.filter(chosen))
+    return pc.replace_with_mask(texts, chosen, pa.array(map(rewrite, values), texts.type).take(codes))
+
+
+def _spell_out_numbers(texts: pa.Array, heading: str, options: ReadOptions) -> pa.Array:
+    """Write serial days, Unix times and runs of digits as dates with separators."""
+    six = pc.unique(texts.filter(matches(texts, r"^\d{6}$")))
+    are_months = bool(matches(six, r"^(19|20)\d\d(0[1-9]|1[0-2])$").all()) and not options.date_order
+    are_months &= len(six) > 12 or fold(heading) in MONTH
+    eight = texts.filter(matches(texts, r"^\d{7,8}$"))
+    year_last = not matches(eight, r"^(18|19|2\d)\d\d(0[1-9]|1[0-2])[0-3]\d$").any()
+
+    def spelt(text: str) -> str:
+        digits = re.split("[.,]", text)[0]
+        if len(digits) == 5:
+            return (_EXCEL_EPOCH + dt.timedelta(int(digits))).isoformat()
+        if len(digits) == 6:
+            return f"{digits[:4]}-{digits[4:]}" if are_months else f"{digits[:2]}/{digits[2:4]}/{digits[4:]}"
+        if len(digits) <= 8 and year_last:
+            return f"{digits[:-6]}/{digits[-6:-4]}/{digits[-4:]}"
+        if len(digits) in (8, 14):
+            return f"{digits[:4]}-{digits[4:6]}-{digits[6:8]}"
+        seconds = int(digits) // 1000 ** max(0, (len(digits.lstrip("-")) - 8) // 3)
+        return (_UNIX_EPOCH + dt.timedelta(seconds=seconds)).isoformat()
+
+    return _rewritten(texts, _NUMBER, spelt)
+
+
+def _in_zone(texts: pa.Array, zone: ZoneInfo) -> pa.Array:
+    def local(text: str) -> str:
+        with suppress(ValueError, OverflowError):
+            return dt.datetime.fromisoformat(re.sub(r" (?=[Z+-])", "", text)).astimezone(zone).date().isoformat()
+        return text
+
+    return _rewritten(texts, _ZONED, local)
+
+
+def _spellings(texts: pa.Array) -> IntArray:
+    """Four rows: the form of each cell and its three numbers."""
+    parts = np.zeros((4, len(texts)), np.int32)
+    iso = matches(texts, _ISO)
+    written = texts.filter(iso).cast(pa.large_binary())
+    parts[0, iso] = Form.CERTAIN
+    for part, (start, stop) in enumerate(((0, 4), (5, 7), (8, 10)), start=1):
+        parts[part, iso] = np.asarray(pc.binary_slice(written, start, stop).cast(pa.int32()))
+    values, codes = distinct(texts.filter(~iso))
+    spelt = np.fromiter(chain.from_iterable(map(spell, values)), np.int32, 4 * len(values))
+    parts[:, ~iso] = spelt.reshape(-1, 4)[codes].T
+    return parts  # type: ignore[return-value]
+
+
+def _read_as(order: str, form: IntArray, numbers: list[IntArray]) -> DateArray:
+    first, second, third = numbers
+    short = (form == Form.SHORT) | (form == Form.NAMED_SHORT)
+    year_last = (form == Form.YEAR_LAST) | (short & (order != "ymd"))
+    swapped = year_last & (form != Form.NAMED_SHORT) & (order == "mdy")
+    year = np.where(year_last, third, first)
+    year = np.where(short | (form == Form.SHORT_MONTH), full_year(year), year)
+    month = np.where(swapped, first, second)
+    day = np.where(swapped, second, np.where(year_last, first, third))
+    months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
+    last = month_ends(months)
+    monthly = (form == Form.MONTH) | (form == Form.SHORT_MONTH)
+    dates = np.where(monthly, last, months.astype("datetime64[D]") + (day - 1))
+    valid = (form != Form.NONE) & (year > 0) & (month >= 1) & (month <= 12) & (monthly | (day >= 1)) & (dates <= last)
+    return np.where(valid & ~((form == Form.YEAR_LAST) & (order == "ymd")), dates, _NOT_A_DATE)
+
+
+def _settle_order(column: _Column, form: IntArray, numbers: list[IntArray], given: str | None) -> DateArray:
+    hinted = [order for order, hint in _HINTS.items() if re.search(hint, fold(column.heading))]
+    orders = [given] if given else hinted or (list(_HINTS) if (form >= Form.YEAR_LAST).any() else ["dmy"])
+    readings = {order: _read_as(order, form, numbers) for order in orders}
+    failures = {order: np.flatnonzero(np.isnat(dates) & (form != Form.NONE)) for order, dates in readings.items()}
+    possible = {order: dates for order, dates in readings.items() if not len(failures[order])}
+    if not possible:
+        raise _impossible(column, failures)
+    if "ymd" in possible and len(possible) > 1:
+        possible = _settle_year(possible, named=not (form == Form.SHORT).any())
+    elif "ymd" in possible and len(orders) > 1 and _median_step(possible["ymd"]) > _ALMOST_A_YEAR:
+        raise _impossible(column, {order: rows for order, rows in failures.items() if len(rows)})
+    possible = {order: dates for order, dates in possible.items() if _is_run_of_months(dates)} or possible
+    (order, dates), *others = possible.items()
+    for other_order, other in others:
+        if len(differing := np.flatnonzero((dates != other) & ~np.isnat(dates))):
+            row = differing[0]
+            raise SourceError(
+                f"{column.show(row)} could be {dates[row]} ({_ORDER_WORDS[order]}) or {other[row]} "
+                f"({_ORDER_WORDS[other_order]}), and no other date settles it. Set {setting('date_order', *possible)}."
+            )
+    return dates
+
+
+def _impossible(column: _Column, failures: dict[str, IntArray]) -> SourceError:
+    order, *others = sorted(failures, key=lambda order: len(failures[order]))
+    row = failures[order][0]
+    for other in others:
+        if row not in failures[other] and other != "ymd":
+            against = failures[other][0]
+            return SourceError(
+                f"{column.show(row)} has the {_ORDER_WORDS[other]}, but {column.show(against)} cannot. Write every "
+                f"date in one order; {setting('date_order')} cannot settle a mixture."
+            )
+    if spell(column.texts[row].as_py()).form < Form.YEAR_LAST:
+        return SourceError(f"{column.show(row)} is not a day of the calendar. Correct the date.")
+    return SourceError(
+        f"{column.show(row)} is not a date with the {_ORDER_WORDS[order]}. Correct it, or {setting('date_order')}."
+    )
+
+
+def _steps(dates: DateArray) -> IntArray:
+    steps = np.diff(dates[~np.isnat(dates)]).astype(np.int64)
+    return steps[steps != 0]
+
+
+def _median_step(dates: DateArray) -> float:
+    steps = _steps(dates)
+    return float(np.median(np.abs(steps))) if len(steps) else 0.0
+
+
+def _in_order(dates: DateArray) -> bool:
+    steps = _steps(dates)
+    return bool((steps > 0).all() or (steps < 0).all())
+
+
+def _settle_year(possible: dict[str, DateArray], *, named: bool) -> dict[str, DateArray]:
+    """Which end of 20-03-02 is the year: mistaking it for the day puts rows a year apart, or out of order."""
+    tests: tuple[Callable[[DateArray], bool], ...] = (lambda dates: _median_step(dates) < _ALMOST_A_YEAR, _in_order)
+    year_last = {order: dates for order, dates in possible.items() if order != "ymd"}
+    for test in tests:
+        first, last = test(possible["ymd"]), any(map(test, year_last.values()))
+        if first != last:
+            return {"ymd": possible["ymd"]} if first else year_last
+    return year_last if named else possible
+
+
+def _is_run_of_months(dates: DateArray) -> bool:
+    """Over a year of consecutive months, which the other reading would make the first twelve days of each January."""
+    months = np.unique(dates[~np.isnat(dates)]).astype("datetime64[M]")
+    return len(months) > 12 and bool((np.diff(months).astype(np.int64) == 1).all())
+
+
+def _refuse_missing_year(column: _Column, form: IntArray, dates: DateArray) -> None:
+    short = form == Form.SHORT_MONTH
+    if short.any() and _median_step(dates) > _ALMOST_A_YEAR:
+        raise SourceError(f"{column.show(int(short.argmax()))} has no year. Save the dates with their years.")
+
+
+def _refuse_half_converted(column: _Column, form: IntArray, numbers: list[IntArray], dates: DateArray) -> None:
+    """A spreadsheet in the wrong locale swaps day and month where it can, and leaves the other dates as text."""
+    converted, text = form == Form.CERTAIN, (form == Form.YEAR_LAST) | (form == Form.SHORT)
+    if not (converted.any() and text.any()) or _in_order(dates):
+        return
+    year, month, day = numbers
+    if (day[converted] <= 12).all() and _in_order(
+        np.where(converted, _read_as("dmy", form, [year, day, month]), dates)
+    ):
+        raise SourceError(
+            f"{column.show(int((converted & (day != month)).argmax()))} seems to have had its day and month swapped "
+            "by a spreadsheet, which left other dates as text. Use the file as it was downloaded."
+        )
+
+
+def _refuse_evening_before(column: _Column, dates: DateArray) -> None:
+    """Stamps that run from Sunday to Thursday mark the start of a trading day, or midnight, in another time zone."""
+    weekdays = (dates.astype(np.int64) + 3) % 7
+    dated = ~np.isnat(dates)
+    sundays = np.flatnonzero(dated & (weekdays == 6))
+    if not len(sundays) or (dated & (weekdays == 4)).any():
+        return
+    stamps = column.texts.take(sundays)
+    if (matches(stamps, _ZONED) & matches(stamps, r"^.{11}(1[2-9]|2)")).all():
+        raise SourceError(
+            f"{column.show(sundays[0])} is late on a Sunday and no row is dated on a Friday, so the stamps seem to "
+            f"fall on the eve of each trading day. Set {setting('timezone', 'Asia/Tokyo')}, or any zone in which they "
+            "fall on the trading day."
+        )

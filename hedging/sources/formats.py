@@ -1,0 +1,113 @@
+"""Open a file by what it holds, whatever its name says."""
+
+import gzip
+import io
+import re
+import zipfile
+import zlib
+from pathlib import Path
+
+from hedging.errors import SourceError
+from hedging.sources import limits
+from hedging.sources.decoding import decode
+from hedging.sources.delimited import split_text
+from hedging.sources.parquet import read_parquet
+from hedging.sources.replies import observations_in_xml, parse_json, reply_table
+from hedging.sources.table import Table
+from hedging.sources.workbooks import check_unpacked, read_sheets
+from hedging.spelling import suggest
+
+Sheets = dict[str, Table]
+"""The tables of a file by sheet name. A file that is no workbook has one, named ""."""
+
+_XLS = b"\xd0\xcf\x11\xe0"
+_ZIP = b"PK\x03\x04"
+_GZIP = b"\x1f\x8b"
+_DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
+
+
+def open_file(path: Path, place: str, encoding: str | None) -> Sheets:
+    try:
+        if path.is_dir():
+            raise SourceError(
+                f'{path} is a folder. Name a file, or in the configuration a pattern: "{path.name}/*.csv".'
+            )
+        limits.check_bytes(place, path.stat().st_size, limits.FILE_BYTES)
+        with path.open("rb") as stream:
+            data = _read_up_to(stream, place, limits.FILE_BYTES)
+    except FileNotFoundError:
+        beside = [other.name for other in path.parent.glob(f"*{path.suffix}")] if path.parent.is_dir() else []
+        hint = suggest(path.name, beside) if beside else "Check the path."
+        raise SourceError(f"{path} does not exist. {hint}") from None
+    except OSError as error:
+        raise SourceError(f"{path} cannot be read: {error.strerror}. Check the path and its permissions.") from None
+    return open_bytes(data, place, encoding)
+
+
+def open_bytes(data: bytes, place: str, encoding: str | None = None) -> Sheets:
+    data = gunzip(data, place, limits.FILE_BYTES)
+    if data.startswith(_ZIP):
+        data = _unzip(data, place)
+    if data.startswith((_ZIP, _XLS)):
+        return {name: _split_single_column(table) for name, table in read_sheets(data, place).items()}
+    if data.startswith(b"PAR1"):
+        return {"": read_parquet(data, place)}
+    return {"": _open_text(decode(data, place, encoding), place)}
+
+
+def gunzip(data: bytes, place: str, limit: int) -> bytes:
+    """``data`` unpacked if it is gzip, and else as it is."""
+    if not data.startswith(_GZIP):
+        return data
+    try:
+        return _read_up_to(gzip.GzipFile(fileobj=io.BytesIO(data)), place, limit)
+    except _DAMAGED:
+        raise SourceError(f"{place} is a damaged or incomplete gzip file. Download it again.") from None
+
+
+def _read_up_to(stream: io.BufferedIOBase, place: str, limit: int) -> bytes:
+    content = io.BytesIO()
+    while chunk := stream.read(limits.MEGABYTE):
+        content.write(chunk)
+        limits.check_bytes(place, content.tell(), limit)
+    return content.getvalue()
+
+
+def _unzip(data: bytes, place: str) -> bytes:
+    """An xlsx workbook as it is, once checked, or the one file of an archive."""
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        if "xl/workbook.xml" in archive.namelist():
+            check_unpacked(archive, place)
+            return data
+        members = [each for each in archive.infolist() if not each.is_dir() and "__MACOSX" not in each.filename]
+        if len(members) == 1:
+            limits.check_bytes(place, members[0].file_size, limits.FILE_BYTES)
+            with archive.open(members[0]) as stream:
+                content = stream.read(members[0].file_size + 1)
+            if not content.startswith(_ZIP):
+                return content
+    except _DAMAGED:
+        raise SourceError(f"{place} is damaged, incomplete or has a password. Download or save it again.") from None
+    raise SourceError(f"{place} is neither an xlsx workbook nor an archive of one file. Unpack it, or save it as xlsx.")
+
+
+def _open_text(text: str, place: str) -> Table:
+    head = text[:2000].lstrip()
+    if re.match(r'\{\s*["}]|\[\s*[\[{\]]', head):
+        return reply_table(parse_json(text, place), place)
+    if re.match(r"(?i)<(\?xml|!doctype|html|head|body|table|meta|observations)\b", head):
+        if "<observations" in head:
+            return reply_table(observations_in_xml(text), place)
+        raise SourceError(
+            f"{place} is a web page or XML, whatever its name says. If it shows prices, open it in a spreadsheet and "
+            "save it as xlsx or CSV; otherwise download it again."
+        )
+    return _split_single_column(split_text(text, place))
+
+
+def _split_single_column(table: Table) -> Table:
+    """A CSV file opened in the wrong locale, and saved again, has each of its lines in one cell."""
+    if len(table) < 2 or (table.starts[1:] - table.starts[:-1]).max() != 1:
+        return table
+    return split_text("\n".join(table.cell(row, 0) for row in range(len(table))), table.place)

@@ -1,0 +1,171 @@
+"""Read the rows of a chosen column, and account for every one that is left out."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from hedging.arrays import BoolArray, DateArray, FloatArray, IntArray
+from hedging.config.series import ReadOptions
+from hedging.errors import SourceError
+from hedging.findings import Finding
+from hedging.sources.date_spellings import is_date
+from hedging.sources.dates import parse_dates
+from hedging.sources.layout import Column, Layout
+from hedging.sources.numbers import is_missing, is_number, parse_prices
+from hedging.sources.table import filled, matches
+from hedging.sources.vocabulary import SUMMARY, Role, fold, meaning
+from hedging.sources.wording import quoted, setting
+
+_FOOTER_ROWS = 50
+_UNSPLIT = re.compile(r"\W?\d{1,4}[-/.]\w{1,9}[-/.]\d.*[^\w:/-]\d+([.,]\d+)?\W*$")
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """Prices in the order of the file. ``positions`` index the layout's rows."""
+
+    positions: IntArray
+    dates: DateArray
+    prices: FloatArray
+    findings: tuple[Finding, ...]
+
+
+def read_dates(layout: Layout, column: int, options: ReadOptions) -> DateArray:
+    table, rows = layout.table, layout.rows
+    texts = table.column(column, rows)
+    # A date on its own below the prices stamps the file, perhaps in another spelling than theirs.
+    end = len(rows)
+    while end > max(1, len(rows) - _FOOTER_ROWS) and sum(map(bool, table.row(rows[end - 1]))) < 2:
+        end -= 1
+    dates = parse_dates(texts[:end], layout.date_headings[column], options, lambda i: table.at(rows[i]))
+    return np.append(dates, np.full(len(rows) - end, "NaT", dates.dtype))
+
+
+def observe(layout: Layout, column: Column, dates: DateArray, chosen: BoolArray, options: ReadOptions) -> Observations:
+    dated = ~np.isnat(dates)
+    findings = _check_undated(layout, column, dated, chosen)
+    positions = np.flatnonzero(dated & chosen)
+    rows = layout.rows[positions]
+    findings += _check_widths(layout, column, layout.rows[dated], rows)
+    prices = parse_prices(layout.table, column.index, rows, options, lambda: layout.decimal_mark)
+    present = ~np.isnan(prices)
+    return Observations(positions[present], dates[positions[present]], prices[present], tuple(findings))
+
+
+def one_price_a_date(layout: Layout, seen: Observations, contracts: IntArray | None, options: ReadOptions) -> IntArray:
+    """Which observations to keep, oldest first. Repeats of one price are harmless; two prices are not."""
+    keys = seen.dates.astype(np.int64)
+    if contracts is not None:
+        keys = keys * (int(contracts.max(initial=0)) + 1) + contracts
+    order = np.argsort(keys, kind="stable")
+    repeat = np.diff(keys[order]) == 0
+    conflicts = np.flatnonzero(repeat & (np.diff(seen.prices[order]) != 0))
+    if len(conflicts) and not options.duplicates:
+        one, other = order[conflicts[0]], order[conflicts[0] + 1]
+        raise _conflict(layout, seen, one, other)
+    keep = np.append(~repeat, True) if options.duplicates == "last" else np.insert(~repeat, 0, True)
+    return order[keep] if len(order) else order
+
+
+def _conflict(layout: Layout, seen: Observations, one: int, other: int) -> SourceError:
+    table = layout.table
+    first, second = (layout.rows[seen.positions[each]] for each in (one, other))
+    remedy = f"Remove one, or set {setting('duplicates', 'first', 'last')} to keep the upper or the lower one."
+    for key in layout.columns:
+        values = table.cell(first, key.index), table.cell(second, key.index)
+        if not key.numeric and values[0] != values[1] and all(values) and ":" not in values[0][:3]:
+            remedy += (
+                f" If {quoted(values[0])} and {quoted(values[1])} under {quoted(key.name)} are different series, "
+                f"set {setting('column')} to one of them, or pick rows with {setting('where')}."
+            )
+            break
+    return SourceError(
+        f"{table.at(first)} and {table.row_word} {table.lines[second]}: two prices for {seen.dates[one]}, "
+        f"{seen.prices[one]:.10g} and {seen.prices[other]:.10g}. {remedy}"
+    )
+
+
+def _check_undated(layout: Layout, column: Column, dated: BoolArray, chosen: BoolArray) -> list[Finding]:
+    """Footers, remarks, totals and repeated headings are passed over; a price whose date is unreadable is not."""
+    table = layout.table
+    positions = np.flatnonzero(~dated)
+    rows = layout.rows[positions]
+    occupied = filled(table.column(column.date_column, rows)) | filled(table.column(column.index, rows))
+    last = np.flatnonzero(dated).max(initial=-1)
+    findings = []
+    for position, row in zip(positions[occupied], rows[occupied], strict=True):
+        label, price = table.cell(row, column.date_column), table.cell(row, column.index)
+        if price in column.labels or _is_remark(table.row(row), label):
+            continue
+        has_price = bool(price) and is_number(price)
+        if not price and _UNSPLIT.match(label) and not is_date(label):
+            raise SourceError(f"{table.at(row)}: {quoted(label)} is not split like the other lines. Correct the line.")
+        if has_price and chosen[position]:
+            if position < last or re.search(r"\d", label):
+                problem = f"{quoted(label)} is not a date" if label else f"the price {quoted(price)} has no date"
+                raise SourceError(f"{table.at(row)}: {problem}. Correct the date, or remove the {table.row_word}.")
+            findings.append(_warning(f"{table.at(row)}: {quoted(price)} has no date, and was taken for a footer."))
+        elif position < last and price and not has_price and not is_missing(price) and _heads_dates(label):
+            raise SourceError(
+                f"{table.at(row)}: {quoted(price)} seems to head a second table. Keep one table to a file or sheet."
+            )
+    return findings[:1]
+
+
+def _is_remark(cells: list[str], label: str) -> bool:
+    first = next(filter(None, cells), "")
+    return (first.startswith("#") and "##" not in first and not is_missing(first)) or bool(
+        SUMMARY & set(fold(label or first).split())
+    )
+
+
+def _heads_dates(label: str) -> bool:
+    return not label or meaning(label).role is Role.DATE
+
+
+def _check_widths(layout: Layout, column: Column, dated_rows: IntArray, rows: IntArray) -> list[Finding]:
+    """A row with more or fewer cells than the others may have its price under the wrong heading."""
+    table = layout.table
+    if table.separator is None or not len(rows):
+        return []
+    usual = int(np.bincount(table.widths(dated_rows)).argmax())
+    headed = usual if layout.heading is None else len(table.row(layout.heading)) + layout.shift
+    widths = table.widths(rows)
+    _refuse_long_rows(layout, column, rows[widths > headed], headed, usual)
+    if table.separator == " " and usual > 2 and (headed != usual or (widths != usual).any()):
+        raise SourceError(
+            f"{table.at(rows[(widths != headed).argmax()])}: spaces part the columns, but the cells do not match the "
+            "headings one for one. Save the file with commas or tabs."
+        )
+    short = rows[widths < usual]
+    short = short[filled(table.column(column.index, short))]
+    if not len(short) or not filled(table.column(usual - 1, rows[widths >= usual])).any():
+        return []
+    if list(short) == [len(table) - 1]:
+        raise SourceError(f"{table.at(short[0])} is cut short. Download the file again, or remove that line.")
+    return [
+        _warning(f"{table.at(short[0])} has fewer cells than the other lines. Check that its price is the right one.")
+    ]
+
+
+def _refuse_long_rows(layout: Layout, column: Column, rows: IntArray, headed: int, usual: int) -> None:
+    table = layout.table
+    if not len(rows):
+        return
+    extra, last = table.column(headed, rows), table.column(headed - 1, rows)
+    ends_with_text = any(each.index == headed - 1 and not each.numeric for each in layout.columns)
+    spilt = matches(extra, r"^\W*\d") | (filled(extra) & (ends_with_text | ~matches(last, r"\d")))
+    split_price = matches(table.column(column.index, rows), r"^\D*\d+$") & matches(
+        table.column(column.index + 1, rows), r"^\d"
+    )
+    spilt |= split_price & (table.widths(rows) > usual)
+    if spilt.any():
+        raise SourceError(
+            f"{table.at(rows[spilt.argmax()])} has more cells than there are headings. If a number holds a comma, put "
+            "it in quotation marks or save the file with semicolons; otherwise give every column a heading."
+        )
+
+
+def _warning(detail: str) -> Finding:
+    return Finding("", "file_layout", "warning", None, detail)

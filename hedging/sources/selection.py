@@ -1,0 +1,181 @@
+"""Choose the column, and in a long table the rows, that hold the series."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hedging.arrays import BoolArray, IntArray
+from hedging.config.series import ReadOptions
+from hedging.errors import SourceError
+from hedging.sources.formats import Sheets
+from hedging.sources.layout import Column, Layout, find_layout
+from hedging.sources.table import distinct, matches
+from hedging.sources.vocabulary import Role, fold
+from hedging.sources.wording import NoPricesError, listing, quoted, setting
+from hedging.spelling import suggest
+
+_FIGURE = r"^\W*\d+([.,]\d+)*\W*$|\d[.,]\d+$"
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """The ``columns`` still in question, and which of the layout's rows are ``chosen``."""
+
+    layout: Layout
+    columns: tuple[Column, ...]
+    chosen: BoolArray
+    series: str | None = None
+    named: bool = False
+
+
+def select(sheets: Sheets, place: str, options: ReadOptions) -> Selection:
+    """Narrow a file down to one sheet, and to the columns and rows that the options name."""
+    layouts = _layouts(sheets, place, options)
+    selections = [_where(layout, options) for layout in layouts.values()]
+    if options.column:
+        named = {
+            sheet: found
+            for sheet, each in zip(layouts, selections, strict=True)
+            if (found := _named(each, options.column))
+        }
+        if not named:
+            raise SourceError(_not_found(place, options.column, list(layouts.values())))
+        layouts, selections = {sheet: layouts[sheet] for sheet in named}, list(named.values())
+    if len(selections) > 1:
+        columns = listing(column.name for each in selections for column in each.columns)
+        raise SourceError(
+            f"{place} has prices on several sheets ({listing(layouts)}). "
+            f"Set {setting('sheet')} to one of them"
+            + ("." if options.column else f", or {setting('column')} to one of {columns}.")
+        )
+    return selections[0]
+
+
+def price_column(selection: Selection) -> Column:
+    """A settlement before a close, a close before any other price; but never one series before another."""
+    columns = selection.columns
+    if selection.named and len(columns) == 1:
+        return columns[0]
+    plausible = [column for column in columns if column.meaning.role <= Role.OTHER_QUOTE]
+    if plausible:
+        best = min(plausible, key=lambda column: column.meaning.role)
+        has_quotes = any(_is_plain_quote(column) for column in columns)
+        rivals = [column for column in plausible if column is best or _rivals(column, best, has_quotes)]
+        if rivals == [best] and not _is_plain_quote(best):
+            return best
+        columns = tuple(rivals) if len(rivals) > 1 else columns
+    layout = selection.layout
+    place = layout.table.at(layout.rows[0] if layout.heading is None else layout.heading)
+    problem = "several columns could hold the price" if len(columns) > 1 else "no column is headed as a price"
+    raise SourceError(
+        f"{place}: {problem}. Set {setting('column')} to one of {listing(each.name for each in columns)}."
+    )
+
+
+def values_of(selection: Selection, column: Column) -> tuple[list[str], IntArray]:
+    """The different texts in a column, and which of them each of the layout's rows holds."""
+    return distinct(selection.layout.table.column(column.index, selection.layout.rows))
+
+
+def _is_plain_quote(column: Column) -> bool:
+    """ "Low" is a day's low; "Low sulphur diesel" is a product."""
+    return column.meaning.role is Role.OTHER_QUOTE and not column.meaning.subject
+
+
+def _rivals(column: Column, best: Column, has_quotes: bool) -> bool:
+    """Whether ``column`` might be another series rather than another quote of the same one."""
+    role = column.meaning.role
+    if role is best.meaning.role or column.date_column != best.date_column:
+        return True
+    if role is Role.UNKNOWN:
+        unnamed = not column.labels and column.index < column.date_column
+        return not unnamed and (bool(best.meaning.subject) or (best.meaning.role >= Role.PRICE and not has_quotes))
+    if role is Role.OTHER_QUOTE:
+        return bool(column.meaning.subject) and column.meaning.subject != best.meaning.subject and not has_quotes
+    return column.meaning.subject != best.meaning.subject or _tickers(column) != _tickers(best)
+
+
+def _tickers(column: Column) -> tuple[str, ...]:
+    return column.labels[:-1] if column.name not in column.labels else ()
+
+
+def _layouts(sheets: Sheets, place: str, options: ReadOptions) -> dict[str, Layout]:
+    if options.sheet:
+        if "" in sheets:
+            raise SourceError(f"{place} is not a workbook, so it has no sheets. Remove {setting('sheet')}.")
+        names = [name for name in sheets if name.strip().casefold() == options.sheet.strip().casefold()]
+        names = names or [name for number, name in enumerate(sheets, start=1) if str(number) == options.sheet]
+        if not names:
+            raise SourceError(f"{place} has no sheet {quoted(options.sheet)}. {suggest(options.sheet, sheets)}")
+    else:
+        # The contents page of an EIA workbook lists dates and numbers too.
+        names = [name for name, table in sheets.items() if len(table) > 1 and table.cell(1, 0) == "Sourcekey"]
+    found = {name: find_layout(sheets[name], options) for name in names or sheets}
+    layouts = {
+        name: layout for name, layout in found.items() if layout and any(each.numeric for each in layout.columns)
+    }
+    if layouts:
+        return layouts
+    tables = [sheets[name] for name in found]
+    first = next((table for table in tables if len(table)), None)
+    if first is None:
+        raise NoPricesError(f"{place} is empty. Download or save it again.")
+    problem = SourceError if any(matches(table.cells, _FIGURE).any() for table in tables) else NoPricesError
+    raise problem(
+        f"{place} has no column of dates with prices beside it ({first.row_word} {first.lines[-1]} begins "
+        f"{quoted(first.cell(len(first) - 1, 0))}). Dates need a year, as in 2024-11-29; if they are plain numbers, "
+        f"set {setting('date_column')}."
+    )
+
+
+def _where(layout: Layout, options: ReadOptions) -> Selection:
+    selection = Selection(
+        layout, tuple(each for each in layout.columns if each.numeric), np.ones(len(layout.rows), bool)
+    )
+    for heading, value in options.where.items():
+        keys = _called(layout.columns, heading)
+        if len(keys) != 1:
+            names = suggest(heading, (column.name for column in layout.columns))
+            raise SourceError(
+                f"{layout.table.place}: {setting('where')} names no single column {quoted(heading)}. {names}"
+            )
+        narrowed = _rows_with(selection, keys[0], value)
+        if narrowed is None:
+            names = suggest(value, filter(None, values_of(selection, keys[0])[0]))
+            raise SourceError(f"{layout.table.place}: no row has {quoted(value)} under {quoted(heading)}. {names}")
+        selection = replace(narrowed, columns=tuple(each for each in narrowed.columns if each is not keys[0]))
+    return selection
+
+
+def _called(columns: tuple[Column, ...], wanted: str) -> tuple[Column, ...]:
+    for same in (str.strip, str.casefold, fold):
+        key = same(wanted.strip())
+        found = tuple(each for each in columns if key in map(same, (each.name, *each.labels, " ".join(each.labels))))
+        if found and key:
+            return found
+    return tuple(column for column in columns if str(column.index + 1) == wanted)
+
+
+def _rows_with(selection: Selection, key: Column, wanted: str) -> Selection | None:
+    values, codes = values_of(selection, key)
+    same = np.array([value.casefold() == wanted.strip().casefold() for value in values])
+    chosen = selection.chosen & same[codes]
+    return replace(selection, chosen=chosen, series=wanted) if chosen.any() else None
+
+
+def _named(selection: Selection, wanted: str) -> Selection | None:
+    """``wanted`` is a heading, or else a value that marks the rows of one series."""
+    layout = selection.layout
+    if columns := _called(layout.columns, wanted):
+        return replace(selection, columns=tuple(each for each in columns if each.numeric) or columns, named=True)
+    keys = sorted(
+        (each for each in layout.columns if not each.numeric), key=lambda each: each.meaning.role is not Role.SERIES
+    )
+    return next(filter(None, (_rows_with(selection, key, wanted) for key in keys)), None)
+
+
+def _not_found(place: str, wanted: str, layouts: list[Layout]) -> str:
+    columns = [column for layout in layouts for column in layout.columns]
+    series = [cell for column in columns if column.meaning.role is Role.SERIES for cell in column.sample]
+    names = [column.name for column in columns if column.numeric]
+    return f"{place} has no column or series {quoted(wanted)}. {suggest(wanted, names + series)}"
