@@ -74,7 +74,7 @@ def pause(seconds: float) -> None:
 
 
 class Service:
-    """One service as one series uses it. ``last_asked`` is shared within a run, to keep ``spacing`` between requests."""
+    """A service as one series uses it. A run shares ``last_asked``, to keep ``spacing`` between its requests."""
 
     def __init__(self, name: str, series: Source, spacing: float, last_asked: dict[str, float]) -> None:
         self.place = f"{name} series {series.id}"
