@@ -1,4 +1,4 @@
-"""``hedge up``: a Prefect server, the deployments of prefect.yaml and a process worker, started and stopped together."""
+"""``hedge up``: a Prefect server, the deployments and a process worker, started and stopped together."""
 
 import ipaddress
 import os

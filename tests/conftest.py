@@ -10,6 +10,17 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _isolated(tmp_path_factory):
+    """No test sees the developer's Prefect server, results, keys or webhook."""
+    with pytest.MonkeyPatch.context() as patch:
+        for name in list(os.environ):
+            if name.startswith(("PREFECT_", "HEDGE_", "EIA_", "FRED_")) and not name.startswith("HEDGE_TEST_"):
+                patch.delenv(name)
+        patch.setenv("PREFECT_HOME", str(tmp_path_factory.mktemp("prefect")))
+        yield
+
+
 @pytest.fixture(scope="session")
 def shared():
     """The folder of real prices and studies, which is not part of the project."""

@@ -1,6 +1,8 @@
 """A project in a temporary folder, run through the whole pipeline without Prefect."""
 
 import datetime as dt
+import subprocess
+import sys
 
 import pandas as pd
 
@@ -77,3 +79,9 @@ def assert_same_tables(first, second):
 
 def _date(value):
     return value if value is None or type(value) is dt.date else pd.Timestamp(value).date()
+
+
+def hedge(*arguments, prefix=(), timeout=300, **options):
+    """The command line, in a process of its own."""
+    command = [*prefix, sys.executable, "-m", "flows", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=timeout, check=False, **options)

@@ -19,7 +19,7 @@ def date_option(flag: str, explanation: str) -> Any:
 
 ConfigOption = Annotated[
     Path | None,
-    typer.Option("--config", metavar="FILE", help="Configuration. Default: $HEDGE_CONFIG, or ./hedge.toml."),
+    typer.Option("--config", metavar="FILE", help="Default: $HEDGE_CONFIG, or ./hedge.toml."),
 ]
 OutOption = Annotated[
     Path | None,

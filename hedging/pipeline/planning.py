@@ -35,7 +35,8 @@ class Planner:
         self._study, self._definition = study, definition
         self._covered, self._forced = _within(study.dates, coverage), _within(study.dates, forced)
         # Sums wrap round, so the hash of any span of rows is the difference of two running totals.
-        self._totals = np.concatenate([np.zeros(1, np.uint64), np.cumsum(_row_hashes(study.market))])
+        self._prices = _price_hashes(study.market)
+        self._totals = np.cumsum(_with_changes(self._prices, study.market))
         rows = study.market.return_rows
         self._first_row = np.concatenate([[0], rows])
         self._last_row = np.concatenate([rows, [len(study.market.dates) - 1]])
@@ -57,7 +58,8 @@ class Planner:
         first = self._first_row[np.maximum(schedule.first, 0)]
         last = self._last_row[np.minimum(schedule.last, len(self._last_row) - 1)]
         digest = hashlib.sha256(repr((self._definition, job.name, sorted(job.reads))).encode()).digest()
-        hashes = self._totals[last + 1] - self._totals[first] + np.frombuffer(digest, np.uint64, 1)
+        # Of the row that the first return starts from only the prices count: its changes belong to the one before.
+        hashes = self._prices[first] + self._totals[last] - self._totals[first] + np.frombuffer(digest, np.uint64, 1)
         if job.reads_history:
             # After a partial backfill, the ratios that exist are an input too.
             hashes += np.cumsum(_mix(np.arange(len(self._covered), dtype=np.uint64)) * self._covered)[
@@ -73,12 +75,16 @@ def _within(dates: DateArray, ranges: DateRanges) -> BoolArray:
     return inside
 
 
-def _row_hashes(market: Market) -> Hashes:
-    """A hash of all that the market holds for each date."""
+def _price_hashes(market: Market) -> Hashes:
     hashes = _mix(market.dates.view(np.uint64))
-    for values in (market.spot_prices, market.futures_prices, market.futures_changes, market.rolls):
+    for values in (market.spot_prices, market.futures_prices, market.contract_months):
         hashes = _absorb(hashes, values)
-    hashes = _absorb(hashes, market.contract_months)
+    return hashes
+
+
+def _with_changes(prices: Hashes, market: Market) -> Hashes:
+    """A hash of all that the market holds for each date."""
+    hashes = _absorb(_absorb(prices, market.futures_changes), market.rolls)
     for values in (market.spot_returns, market.futures_returns):
         hashes[market.return_rows] = _absorb(hashes[market.return_rows], values)
     return hashes

@@ -21,6 +21,8 @@ from hedging.pipeline.last_run import LOCK_FILE, record_last_run
 from hedging.pipeline.request import Request
 from hedging.version import code_version
 from hedging.warehouse.database import StorageFault, open_database
+from hedging.warehouse.published import PUBLISHED_FOLDER, open_published
+from hedging.warehouse.statements import statement
 from hedging.warehouse.store import Store
 
 log = logging.getLogger(__name__)
@@ -98,6 +100,11 @@ def start_run(config: Config, out: Path, request: Request, flow_run_id: str | No
 
 @contextmanager
 def _recorded(store: Store, config: Config, out: Path, request: Request, flow_run_id: str | None) -> Iterator[Run]:
+    for (run_id,) in store.rows("runs", "unconfirmed"):
+        # It may have died between swapping the published folder in and noting that it had.
+        with suppress(HedgeError), open_published(out / PUBLISHED_FOLDER) as published:
+            if published.records(statement("summaries", "runs"), most=1)[0]["run_id"] == run_id:
+                store.rows("runs", "mark_published", run_id=run_id)
     store.rows("runs", "mark_crashed")
     [(store.run_id,)] = store.rows(
         "runs",

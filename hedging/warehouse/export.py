@@ -28,5 +28,7 @@ def _export(database: duckdb.DuckDBPyConnection, definition: Definition, parquet
     columns = {column: definition.columns[column] for column in database.sql(f"FROM {name}").columns}
     comments = [f'COMMENT ON COLUMN {name}."{column}" IS {literal(text)}' for column, text in columns.items()]
     database.execute(";".join([f"COMMENT ON {kind} {name} IS {literal(definition.description)}", *comments]))
+    if not definition.has_parquet:
+        return
     metadata = f"{{description: {literal(definition.description)}, columns: {literal(json.dumps(columns))}}}"
     database.execute(f"COPY {name} TO {literal(parquet)} (FORMAT parquet, KV_METADATA {metadata})")

@@ -3,6 +3,9 @@
 UPDATE runs SET state = 'crashed', message = 'The process ended before it had published.'
 WHERE NOT published AND state IN ('running', 'completed');
 
+-- name: unconfirmed
+SELECT run_id FROM runs WHERE NOT published AND finished_at IS NOT NULL AND run_id = (SELECT max(run_id) FROM runs);
+
 -- name: start
 INSERT INTO runs (run_id, flow, flow_run_id, state, started_at, start_date, end_date, code_version, config_hash)
 SELECT coalesce(max(run_id), 0) + 1, $flow, $flow_run_id, 'running', $now, $start_date, $end_date, $code_version, $config_hash

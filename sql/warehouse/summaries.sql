@@ -28,3 +28,6 @@ LIMIT $most;
 
 -- name: own_series
 SELECT series FROM series WHERE source <> 'sample';
+
+-- name: columns
+SELECT table_name, column_name, data_type, comment FROM duckdb_columns() WHERE NOT internal ORDER BY table_name, column_index;

@@ -1,0 +1,42 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALLED := .venv/.installed
+
+.PHONY: demo test lint bench docs lock
+
+demo: $(INSTALLED)
+	$(BIN)/hedge demo
+
+test: $(INSTALLED) .venv/duckdb-1.1
+	HEDGE_TEST_OLD_DUCKDB=$(CURDIR)/.venv/duckdb-1.1 $(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+
+lint: $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports
+	$(BIN)/mypy
+
+bench: $(INSTALLED)
+	$(BIN)/python -m benchmarks $(ARGS)
+
+docs: $(INSTALLED)
+	$(BIN)/python -m hedging.warehouse.dictionary > docs/data-dictionary.md
+
+# Needs uv.
+lock:
+	uv pip compile -q pyproject.toml --all-extras --group dev --universal --python-version 3.11 \
+		--no-header --no-annotate -o requirements.lock
+
+# pip compiles bytecode on one core, so that is done afterwards on all. Some packages ship files that do not compile.
+$(INSTALLED): requirements.lock pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(0 if (3, 11) <= sys.version_info[:2] <= (3, 13) else "Python 3.11 to 3.13 is needed. Name it: make PYTHON=python3.13")'
+	@echo "Installing into .venv, once. This takes a minute or two."
+	@$(PYTHON) -m venv .venv
+	@$(BIN)/pip install -q --no-compile --no-deps -r requirements.lock
+	@$(BIN)/pip install -q --no-deps --no-build-isolation -e .
+	@$(BIN)/python -W ignore -m compileall -qq -j 0 -x '/tests/' .venv/lib || true
+	@touch $@
+
+# The oldest DuckDB that must open the published file, kept off the import path.
+.venv/duckdb-1.1: | $(INSTALLED)
+	@$(BIN)/pip install -q --no-deps --target $@ duckdb==1.1.3
