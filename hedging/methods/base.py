@@ -10,6 +10,8 @@ from sklearn.utils.validation import check_array, check_consistent_length, check
 
 from hedging.arrays import BoolArray, FloatArray, IntArray
 from hedging.errors import ConfigError
+from hedging.methods.collinearity import collinearity_status
+from hedging.methods.covariance import Shrinkage, shrunk_covariance
 from hedging.methods.parameters import checked, parameter_types
 from hedging.methods.status import FIRST_WITHOUT_RATIO, STATUS_NAMES, Status
 from hedging.methods.windows import Returns, Transform, Windows
@@ -41,11 +43,14 @@ class HedgeMethod(BaseEstimator):
     """Base of the hedge methods.
 
     A subclass is a dataclass whose fields are its parameters, with annotations that pydantic can check, and it
-    implements ``_estimate``. A ``transform`` field, if it has one, chooses what its windows hold.
+    implements ``_estimate``. A ``transform`` field, if it has one, chooses what its windows hold, and a
+    ``shrinkage`` field the covariance matrix that is screened for collinear futures.
     """
 
     several_futures: ClassVar[bool] = False
     reads_returns: ClassVar[bool] = True
+    chooses_jointly: ClassVar[bool] = True
+    """Whether it weighs futures against one another, so that nearly collinear ones could get offsetting positions."""
     details_table: ClassVar[str | None] = None
     dates_per_task: ClassVar[int | None] = None
     """Set by a slow method, so that a long history is shared among the workers."""
@@ -69,9 +74,13 @@ class HedgeMethod(BaseEstimator):
 
     def estimate(self, windows: Windows) -> Estimates:
         """Ratios for every window. One that cannot be estimated gets NaN and a status."""
-        status, sound = windows.remember(("screen", self.reads_returns), lambda: _screen(windows, self.reads_returns))
+        status, sound = screen(windows, self.reads_returns)
+        if self.reads_returns and self.chooses_jointly and windows.futures.shape[1] > 1:
+            status, sound = _screen_collinear(windows, getattr(self, "shrinkage", 0.0))
         if sound is None:
             found = self._estimate(windows)
+            if status.any():
+                found = _spread(found, status)
         elif len(sound):
             found = _spread(self._estimate(sound), status)
         else:
@@ -127,15 +136,34 @@ def _columns(values: ArrayLike) -> FloatArray:
     return array.reshape(len(array), -1)
 
 
-def _screen(windows: Windows, reads_returns: bool) -> tuple[StatusArray, Windows | None]:
+def screen(windows: Windows, reads_returns: bool = True) -> tuple[StatusArray, Windows | None]:
     """The status of the windows that no method can use, and the others; None when that is all of them."""
-    status = np.zeros(len(windows), dtype=np.int8)
-    if reads_returns:
-        constant = _constant_legs(windows.returns, windows.positions)
-        status[constant[:, 0]] = Status.CONSTANT_SPOT
-        status[constant[:, 1:].any(axis=1)] = Status.CONSTANT_FUTURES
-    status[~windows.long_enough] = Status.TOO_FEW_OBSERVATIONS
-    return status, windows.take(status == Status.OK) if status.any() or not len(windows) else None
+
+    def work() -> tuple[StatusArray, Windows | None]:
+        status = np.zeros(len(windows), dtype=np.int8)
+        if reads_returns:
+            constant = _constant_legs(windows.returns, windows.positions)
+            status[constant[:, 0]] = Status.CONSTANT_SPOT
+            status[constant[:, 1:].any(axis=1)] = Status.CONSTANT_FUTURES
+        status[~windows.long_enough] = Status.TOO_FEW_OBSERVATIONS
+        return status, windows.take(status == Status.OK) if status.any() or not len(windows) else None
+
+    return windows.remember(("screen", reads_returns), work)
+
+
+def _screen_collinear(windows: Windows, shrinkage: Shrinkage) -> tuple[StatusArray, Windows | None]:
+    """``screen``, then the condition of the futures. Ill-conditioned windows stay among those to estimate."""
+
+    def work() -> tuple[StatusArray, Windows | None]:
+        screened, sound = screen(windows)
+        status = screened.copy()
+        if not screened.all():
+            status[screened == Status.OK] = collinearity_status(shrunk_covariance(sound or windows, shrinkage))
+        if (status == Status.COLLINEAR_FUTURES).any():
+            sound = windows.take(status < FIRST_WITHOUT_RATIO)
+        return status, sound
+
+    return windows.remember(("screen_collinear", shrinkage), work)
 
 
 def _constant_legs(returns: Returns, positions: IntArray) -> BoolArray:
@@ -150,8 +178,8 @@ def _constant_legs(returns: Returns, positions: IntArray) -> BoolArray:
 
 
 def _spread(found: Estimates, screened: StatusArray) -> Estimates:
-    """Put the estimates of the sound windows back among all of them."""
-    sound = screened == Status.OK
+    """Put the estimates of the sound windows back among all of them. The screen's warning replaces ``ok``."""
+    sound = screened < FIRST_WITHOUT_RATIO
 
     def in_place(values: NDArray[Any]) -> NDArray[Any]:
         shape = (len(sound), *values.shape[1:])
@@ -160,5 +188,5 @@ def _spread(found: Estimates, screened: StatusArray) -> Estimates:
         return full
 
     status = screened.copy()
-    status[sound] = found.status
+    status[sound] = np.where(found.status == Status.OK, screened[sound], found.status)
     return Estimates(in_place(found.ratios), status, {name: in_place(each) for name, each in found.details.items()})

@@ -1,14 +1,20 @@
 """Hedges that minimise a downside risk: Conlon and Cotter, "Downside risk and the energy hedger's horizon"."""
 
 from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
 
 from hedging.arrays import FloatArray, IntArray
-from hedging.methods.base import Estimates, HedgeMethod
+from hedging.methods.covariance import least_squares
+from hedging.methods.kernels.book_cvar import minimise_book_cvar
+from hedging.methods.kernels.book_semivariance import minimise_book_semivariance
 from hedging.methods.kernels.cvar import minimise_cvar
 from hedging.methods.kernels.loss_variance import minimise_loss_variance
 from hedging.methods.kernels.semivariance import minimise_semivariance
 from hedging.methods.kernels.var import minimise_var
-from hedging.methods.parameters import DEFAULT_BOUNDS, Bounds, Confidence, Number
+from hedging.methods.limits import BoundedSearch
+from hedging.methods.parameters import Bounds, Confidence, Number
 from hedging.methods.windows import Windows
 
 _GRID_POINTS = 4001
@@ -19,46 +25,60 @@ def _one_future(windows: Windows) -> tuple[FloatArray, FloatArray, IntArray, Int
 
 
 @dataclass(eq=False, repr=False)
-class SemivarianceHedge(HedgeMethod):
+class SemivarianceHedge(BoundedSearch):
     """Minimises ``mean(max(target - r, 0)²)``, the paper's equation 13, exactly."""
 
-    target: Number = 0.0
-    bounds: Bounds = DEFAULT_BOUNDS
+    several_futures: ClassVar[bool] = True
 
-    def _estimate(self, windows: Windows) -> Estimates:
-        return Estimates.within(minimise_semivariance(*_one_future(windows), self.target, *self.bounds), self.bounds)
+    target: Number = 0.0
+    bounds: Bounds | None = None
+
+    def _search(self, windows: Windows, lowest: float, highest: float) -> FloatArray:
+        if windows.futures.shape[1] == 1:
+            return minimise_semivariance(*_one_future(windows), self.target, lowest, highest)
+        ratios, legs = least_squares(windows.moments.covariance).clip(lowest, highest), windows.futures.T
+        spans = windows.starts, windows.stops
+        minimise_book_semivariance(
+            windows.spot, np.ascontiguousarray(legs), *spans, self.target, lowest, highest, ratios
+        )
+        return ratios
 
 
 @dataclass(eq=False, repr=False)
-class LossVarianceHedge(HedgeMethod):
+class LossVarianceHedge(BoundedSearch):
     """Minimises the variance of the negative hedged returns, over 4,001 ratios evenly spread within ``bounds``.
 
     This, and not equation 13, is what the paper's "semivariance" tables show.
     """
 
-    bounds: Bounds = DEFAULT_BOUNDS
+    bounds: Bounds | None = None
 
-    def _estimate(self, windows: Windows) -> Estimates:
-        return Estimates.within(minimise_loss_variance(*_one_future(windows), _GRID_POINTS, *self.bounds), self.bounds)
+    def _search(self, windows: Windows, lowest: float, highest: float) -> FloatArray:
+        return minimise_loss_variance(*_one_future(windows), _GRID_POINTS, lowest, highest)
 
 
 @dataclass(eq=False, repr=False)
-class VaRHedge(HedgeMethod):
+class VaRHedge(BoundedSearch):
     """Minimises historical value at risk, minus the ``ceil(n(1 - confidence))``-th smallest return, globally."""
 
     confidence: Confidence = 0.95
-    bounds: Bounds = DEFAULT_BOUNDS
+    bounds: Bounds | None = None
 
-    def _estimate(self, windows: Windows) -> Estimates:
-        return Estimates.within(minimise_var(*_one_future(windows), self.confidence, *self.bounds), self.bounds)
+    def _search(self, windows: Windows, lowest: float, highest: float) -> FloatArray:
+        return minimise_var(*_one_future(windows), self.confidence, lowest, highest)
 
 
 @dataclass(eq=False, repr=False)
-class CVaRHedge(HedgeMethod):
+class CVaRHedge(BoundedSearch):
     """Minimises the mean loss in the worst ``1 - confidence`` of returns: the Rockafellar-Uryasev linear programme."""
 
-    confidence: Confidence = 0.95
-    bounds: Bounds = DEFAULT_BOUNDS
+    several_futures: ClassVar[bool] = True
 
-    def _estimate(self, windows: Windows) -> Estimates:
-        return Estimates.within(minimise_cvar(*_one_future(windows), self.confidence, *self.bounds), self.bounds)
+    confidence: Confidence = 0.95
+    bounds: Bounds | None = None
+
+    def _search(self, windows: Windows, lowest: float, highest: float) -> FloatArray:
+        if windows.futures.shape[1] == 1:
+            return minimise_cvar(*_one_future(windows), self.confidence, lowest, highest)
+        spans = windows.starts, windows.stops
+        return minimise_book_cvar(windows.spot, windows.futures, *spans, self.confidence, lowest, highest)
