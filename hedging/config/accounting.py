@@ -1,7 +1,32 @@
-"""``[studies.NAME.accounting]``: thresholds of the hedge-accounting evidence."""
+"""``[studies.NAME.accounting]``: periods and thresholds of the hedge-accounting evidence."""
+
+import datetime as dt
+from typing import Annotated, Literal
+
+from pydantic import Field, PositiveInt, field_validator
 
 from hedging.config.section import Section
 
 
 class AccountingConfig(Section):
-    pass
+    period: Literal["month", "quarter", "year"] = "quarter"
+    start: dt.date | None = None
+    observations: Annotated[int, Field(ge=3, le=100_000)] = 36
+    change_periods: Annotated[PositiveInt, Field(le=10_000)] | None = None
+    min_r_squared: float = 0.8
+    max_p_value: float = 0.05
+    offset_range: tuple[float, float] = (0.8, 1.25)
+
+    @field_validator("min_r_squared", "max_p_value")
+    @classmethod
+    def _is_a_share(cls, value: float) -> float:
+        if not 0 <= value <= 1:
+            raise ValueError("it must lie between 0 and 1; write 80% as 0.8.")
+        return value
+
+    @field_validator("offset_range")
+    @classmethod
+    def _surrounds_a_full_offset(cls, limits: tuple[float, float]) -> tuple[float, float]:
+        if not 0 <= limits[0] <= 1 <= limits[1]:
+            raise ValueError("it must run from below 1 to above 1; write 80% to 125% as [0.8, 1.25].")
+        return limits

@@ -1,8 +1,8 @@
 """The keys of ``[studies.NAME]`` that shape backtests and recommendations."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import NonNegativeFloat, PositiveFloat, PositiveInt
+from pydantic import Field, NonNegativeFloat, PositiveFloat
 
 from hedging.config.accounting import AccountingConfig
 from hedging.config.section import Section
@@ -10,7 +10,7 @@ from hedging.config.section import Section
 
 class AdviceKeys(Section):
     quantity: PositiveFloat | None = None
-    holding_periods: tuple[PositiveInt, ...] = ()
+    holding_periods: tuple[Annotated[int, Field(ge=1, le=10_000)], ...] = ()
     risk: Literal["variance", "semivariance", "var", "cvar"] = "variance"
     no_trade_band: NonNegativeFloat = 0.0
     cost_bps: NonNegativeFloat = 2.0

@@ -1,0 +1,100 @@
+"""``backtest_comparisons``: every hedge against the benchmarks and against all the others, once a quarter."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+
+from hedging.analyses.advising import RECOMMENDED, exposure_of, holdings_of, recommended_ratios, scored_at
+from hedging.analyses.columns import table
+from hedging.analyses.job import Job, Rows, Schedule, StoredRatios
+from hedging.analyses.study import Study
+from hedging.arrays import FloatArray, IntArray
+from hedging.evaluation.backtest import backtest
+from hedging.evaluation.leaderboard import SIGNIFICANCE, standings
+from hedging.methods.registry import method_class
+
+BENCHMARKS = ("naive", "min_variance")
+
+# All hedges are compared on the same dates, so one that often lacks a ratio would cost the others theirs.
+_LEAST_COVERAGE = 0.8
+
+Entrants = dict[tuple[str, int], FloatArray]
+"""``(dates, m)`` ratios by ``method_id`` and level."""
+
+
+def plan(study: Study) -> list[Job]:
+    return [Comparing(tuple(method.method_id for method in study.methods))]
+
+
+@dataclass(frozen=True)
+class Comparing(Job):
+    method_ids: tuple[str, ...]
+
+    name = "compare:leaderboard"
+    task = "leaderboard"
+    tables = ("backtest_comparisons",)
+    reads_history = True
+
+    @property
+    def reads(self) -> tuple[str, ...]:
+        return self.method_ids
+
+    def schedule(self, study: Study) -> Schedule:
+        """The last date of the quarter before the latest, so that the bootstrap runs four times a year."""
+        month = study.dates[-1].astype("datetime64[M]")
+        closed = int(np.searchsorted(study.dates, month - month.astype(np.int64) % 3)) - 1
+        if closed < study.config.window:
+            return Schedule(*[study.positions[:0]] * 3)
+        return Schedule.snapshot(closed)
+
+    def compute(self, study: Study, positions: IntArray, ratios: StoredRatios) -> Rows:
+        [closed], starts = positions, study.positions[study.positions < positions[0]]
+        if ratios := {method_id: ratios[method_id] for method_id in self.method_ids}:
+            starts = starts[np.any([np.isfinite(each[starts]).any(axis=(1, 2)) for each in ratios.values()], axis=0)]
+        if not len(starts):
+            return
+        windows, recommended = study.returns.windows(0, starts), recommended_ratios(study, starts)
+        benchmarks = {(name, 0): method_class(name)().estimate(windows).ratios for name in BENCHMARKS}
+        for slot, holding in enumerate(holdings_of(study)):
+            levels = [level for level, each in scored_at(study) if each == holding]
+            listed = {(name, level): each[starts, level] for name, each in ratios.items() for level in levels}
+            entrants = {**listed, **benchmarks, (RECOMMENDED, 0): recommended[:, slot]}
+            if rows := _compare(study, closed, starts, holding, dict(sorted(entrants.items()))):
+                yield "backtest_comparisons", rows
+
+
+def _compare(study: Study, closed: int, starts: IntArray, holding: int, entrants: Entrants) -> pa.Table | None:
+    exposure, rows = exposure_of(study), study.market.return_rows
+    over = rows[starts] + holding <= rows[closed]
+    found = {key: backtest(exposure, rows[starts[over]], holding, each[over]) for key, each in entrants.items()}
+    unhedged = found[RECOMMENDED, 0].unhedged
+    least = _LEAST_COVERAGE * np.isfinite(unhedged).sum()
+    keys = [key for key, each in found.items() if np.isfinite(each.hedged).sum() >= least]
+    hedged = np.column_stack([found[key].hedged for key in keys])
+    shared = np.isfinite(hedged).all(axis=1)
+    if shared.sum() < 2:
+        return None
+    present = [name for name in BENCHMARKS if (name, 0) in keys]
+    tested = standings(
+        hedged[shared],
+        benchmarks=np.array([keys.index((name, 0)) for name in present], dtype=np.int64),
+        overlap=-(-holding // study.config.step),
+        seed=study.returns.seed + (holding << 32) + (int(study.dates[closed].astype(np.int64)) % 2**20 << 48),
+    )
+    against = {
+        f"vs_{name}{suffix}": values[slot]
+        for slot, name in enumerate(present)
+        for suffix, values in (("", tested.relative), ("_lower", tested.lower), ("_upper", tested.upper))
+    }
+    return table(
+        as_of_date=study.dates[closed],
+        holding_periods=holding,
+        method_id=[name for name, _ in keys],
+        horizon_level=[level for _, level in keys],
+        n_obs=shared.sum(),
+        variance_reduction=1 - tested.variance / (unhedged[shared].var() or np.nan),
+        confidence_set_p_value=tested.p_value,
+        in_confidence_set=np.ma.array(tested.p_value > SIGNIFICANCE, mask=np.isnan(tested.p_value)),
+        **against,
+    )

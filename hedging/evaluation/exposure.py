@@ -1,0 +1,93 @@
+"""A position and its futures in money: the prices that backtests and recommendations read."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hedging.arrays import BoolArray, FloatArray, IntArray
+
+
+@dataclass(frozen=True, eq=False)
+class Exposure:
+    """``k`` spots and ``m`` futures on ``p`` dates. A *row* is an index into those dates."""
+
+    spot_prices: FloatArray
+    """``(p, k)``."""
+    futures_prices: FloatArray
+    """``(p, m)``: the price of the contract held after the close."""
+    futures_changes: FloatArray
+    """``(p, m)``: same-contract price changes since the row before; NaN where not known."""
+    rolls: IntArray
+    """``(p, m)``: rolls since the row before."""
+    weights: FloatArray
+    pairs: tuple[int, ...]
+    """For each spot, the future that hedges it one for one."""
+    sign: float = 1.0
+    """-1 for a short position."""
+    by_value: bool = True
+    """Whether weights and ratios are shares of value, as with log and simple returns, rather than of quantity."""
+
+    @classmethod
+    def of_pair(cls, spot: FloatArray, futures: FloatArray, sign: float = 1.0, by_value: bool = True) -> "Exposure":
+        """One spot and one futures series, taken as given and never rolled."""
+        spots, hedges = (np.array(prices, dtype=np.float64).reshape(-1, 1) for prices in (spot, futures))
+        changes = np.diff(hedges, axis=0, prepend=hedges[:1])
+        return cls(spots, hedges, changes, np.zeros(hedges.shape, np.int64), np.ones(1), (0,), sign, by_value)
+
+    def __len__(self) -> int:
+        return len(self.spot_prices)
+
+    @cached_property
+    def naive(self) -> FloatArray:
+        """``(m,)``: the one-for-one ratios."""
+        return np.bincount(self.pairs, self.weights, self.futures_prices.shape[1]).astype(np.float64)
+
+    @cached_property
+    def measured(self) -> BoolArray:
+        """Whether the step into each row is known for every future. One that is not is left out of all legs."""
+        return np.isfinite(self.futures_changes).all(axis=1) & (np.arange(len(self)) > 0)
+
+    @cached_property
+    def can_start(self) -> BoolArray:
+        """Whether a hedge can be sized on each row. A share of value needs prices above zero."""
+        return (self.prices > 0).all(axis=1) | (not self.by_value)
+
+    @cached_property
+    def steps(self) -> FloatArray:
+        """``(p, k + m)``: price changes of the spots, then the futures; 0 where not ``measured``."""
+        spots = np.diff(self.spot_prices, axis=0, prepend=self.spot_prices[:1])
+        return np.where(self.measured[:, None], np.hstack([spots, self.futures_changes]), 0.0)
+
+    @cached_property
+    def totals(self) -> FloatArray:
+        """The running sum of ``steps``."""
+        return np.cumsum(self.steps, axis=0)
+
+    @cached_property
+    def units(self) -> FloatArray:
+        """``(p, k + m)``: how much of each leg a weight or ratio of one stands for; NaN where no hedge can start."""
+        if not self.by_value:
+            return np.ones_like(self.prices)
+        return 1 / np.where(self.can_start[:, None], self.prices, np.nan)
+
+    def quantities(self, rows: IntArray) -> FloatArray:
+        """``units`` for one unit of quantity. By value, that unit is worth the price of the first spot."""
+        return self.units[rows] * (self.spot_prices[rows, :1] if self.by_value else 1.0)
+
+    def changes(self, holding: int) -> tuple[FloatArray, FloatArray]:
+        """Results of a long position ``(p,)`` and of each future ``(p, m)`` over the ``holding`` periods up to each row.
+
+        NaN where no hedge could have been sized at both ends, or no step between them is known.
+        """
+        legs = np.full(self.steps.shape, np.nan)
+        known = np.cumsum(self.measured)
+        legs[holding:] = (self.totals[holding:] - self.totals[:-holding]) * self.units[:-holding]
+        legs[holding:][(known[holding:] == known[:-holding]) | ~self.can_start[holding:]] = np.nan
+        spots = len(self.weights)
+        return np.einsum("pk,k->p", legs[:, :spots], self.weights), legs[:, spots:]
+
+    @cached_property
+    def prices(self) -> FloatArray:
+        """``(p, k + m)``."""
+        return np.hstack([self.spot_prices, self.futures_prices])

@@ -1,0 +1,77 @@
+"""Is one hedge really better than another? Block-bootstrap intervals and the model confidence set."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from hedging.arrays import FloatArray, IntArray
+
+SIGNIFICANCE = 0.05
+
+_DRAWS = 500
+_MOST_BATCHES = 200
+_OVERLAPS_PER_BLOCK = 4
+_FEWEST_INDEPENDENT = 20
+
+
+@dataclass(frozen=True)
+class Standings:
+    """Of ``c`` hedges and ``b`` benchmarks. Intervals and p-values are NaN when the results are too few to test."""
+
+    variance: FloatArray
+    """``(c,)``."""
+    relative: FloatArray
+    """``(b, c)``: hedged variance over that of each benchmark."""
+    lower: FloatArray
+    upper: FloatArray
+    p_value: FloatArray
+    """``(c,)``: a hedge is in the model confidence set at any significance below this."""
+
+
+def standings(results: FloatArray, benchmarks: IntArray, overlap: int, seed: int) -> Standings:
+    """Compare ``(dates, c)`` hedged results, of which ``overlap`` in a row share some of their holding period.
+
+    The loss is the squared deviation from the mean. Losses are summed over runs of dates before they are resampled,
+    which leaves their total as it is and makes the cost independent of the length of the history.
+    """
+    count = len(results)
+    losses = (results - results.mean(axis=0)) ** 2
+    variance = losses.mean(axis=0)
+    relative = _relative(variance, benchmarks)
+    if count < _FEWEST_INDEPENDENT * overlap:
+        unknown = np.full(relative.shape, np.nan)
+        return Standings(variance, relative, unknown, unknown, np.full(len(variance), np.nan))
+    batches = min(count, _MOST_BATCHES)
+    summed = np.add.reduceat(losses, np.arange(batches) * count // batches)
+    block = math.ceil(max(_OVERLAPS_PER_BLOCK * overlap, count ** (1 / 3)) * batches / count)
+    drawn = _relative(_resampled(summed, block, seed), benchmarks)
+    lower, upper = np.quantile(drawn, [SIGNIFICANCE / 2, 1 - SIGNIFICANCE / 2], axis=0)
+    return Standings(variance, relative, lower, upper, _confidence_set(summed, block, seed))
+
+
+def _relative(losses: FloatArray, benchmarks: IntArray) -> FloatArray:
+    base = losses[..., benchmarks, None]
+    return losses[..., None, :] / np.where(base > 0, base, np.nan)
+
+
+def _resampled(losses: FloatArray, block: int, seed: int) -> FloatArray:
+    """``(draws, c)`` total losses."""
+    from arch.bootstrap import CircularBlockBootstrap
+
+    bootstrap = CircularBlockBootstrap(block, losses, seed=seed)
+    return np.array([np.bincount(bootstrap.update_indices(), minlength=len(losses)) for _ in range(_DRAWS)]) @ losses
+
+
+def _confidence_set(losses: FloatArray, block: int, seed: int) -> FloatArray:
+    """Hansen, Lunde and Nason's p-values. Hedges with the same losses enter once: their difference has no variance."""
+    from arch.bootstrap import MCS
+
+    tolerance = 1e-9 * losses.max()
+    same_as = [int(np.argmax(np.abs(losses - column[:, None]).max(axis=0) <= tolerance)) for column in losses.T]
+    distinct, slots = np.unique(same_as, return_inverse=True)
+    if len(distinct) == 1:
+        return np.ones(len(slots))
+    test = MCS(losses[:, distinct] / losses.max(), SIGNIFICANCE, _DRAWS, block, bootstrap="circular", seed=seed)
+    test.compute()
+    return test.pvalues["Pvalue"].sort_index().to_numpy(dtype=float)[slots]

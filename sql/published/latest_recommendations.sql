@@ -1,0 +1,33 @@
+-- The recommendations of each study's latest date, with what should make a reader doubt them.
+-- view
+-- key: study, holding_periods, futures
+-- lower: As in recommendations.
+-- upper: As in recommendations.
+-- ratio_change: As in recommendations.
+-- contracts: As in recommendations.
+-- direction: As in recommendations.
+-- contracts_change: As in recommendations.
+-- rolled: As in recommendations.
+-- reason: As in recommendations.
+-- trade: sell or buy abs(contracts_change) to get from the date before to this one, or none.
+-- frequency: daily, weekly or monthly: the length of a period.
+-- last_date: The latest date that all legs share. It is after as_of_date when step skips dates.
+-- stale: Whether the study's prices are too old to trade on, as of the day on which the view is read.
+-- ended: Whether the study has reached its end_date, so that this is history rather than advice.
+-- study_status: The status in studies. If failed, the row is from the last run that worked.
+SELECT
+    r.* EXCLUDE (run_id),
+    CASE
+        WHEN r.contracts_change = 0 THEN 'none'
+        WHEN (r.contracts_change > 0) = (s.side = 'long') THEN 'sell'
+        WHEN r.contracts_change IS NOT NULL THEN 'buy'
+    END AS trade,
+    s.frequency,
+    s.last_date,
+    coalesce(current_date > s.stale_after, current_date > s.end_date, false) AS stale,
+    s.stale_after IS NULL AS ended,
+    s.simulated,
+    s.status AS study_status
+FROM recommendations AS r
+JOIN (SELECT study, max(as_of_date) AS as_of_date FROM recommendations GROUP BY study) AS latest USING (study, as_of_date)
+JOIN studies AS s USING (study)
