@@ -8,9 +8,9 @@ import numpy as np
 
 from hedging.arrays import BoolArray, DateArray, IntArray
 from hedging.market.legs import Leg
-from hedging.market.periods import Period, closing_dates, last_trading_day, period_end, stands_for_period
+from hedging.market.periods import PERIODS, Period, closing_dates, last_trading_day, period_end, stands_for_period
 
-_PERIODS_WITHIN: dict[str, tuple[Period, ...]] = {"daily": (), "weekly": ("weekly",), "monthly": ("weekly", "monthly")}
+_PERIODS_WITHIN: dict[str, tuple[Period, ...]] = {"daily": (), "weekly": ("weekly",), "monthly": PERIODS}
 
 
 @dataclass(frozen=True, eq=False)

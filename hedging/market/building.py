@@ -28,6 +28,7 @@ def build_market(
     ``prices`` holds each series by name, and each individual contract as ``series:CLZ2025``. An earlier ``through``
     gives a prefix of the same arrays. Raises StudyError when the legs share no return at all.
     """
+    _require_kinds(config, study)
     settings, conversion = config.studies[study], plan_conversion(config, study)
     last = np.datetime64(min(through, settings.end or through), "D")
     legs, findings = _load_legs(config, study, prices, through, conversion)
@@ -59,6 +60,7 @@ def build_market(
         spot_returns=np.ascontiguousarray(returns.values[:, :spots]),
         futures_returns=np.ascontiguousarray(returns.values[:, spots:]),
         unit=str(conversion.unit) if conversion.unit else None,
+        through=through,
     )
     return market, [
         *findings,
@@ -73,7 +75,7 @@ def build_market(
 def describe_shortfall(config: Config, study: str, prices: Mapping[str, pd.Series], market: Market) -> str:
     """The message for a market with fewer returns than the study's window, naming the leg that limits it."""
     settings = config.studies[study]
-    latest = max(series.index[-1].date() for series in prices.values() if len(series))
+    latest = market.through or market.dates[-1].item()
     last = np.datetime64(min(latest, settings.end or latest), "D")
     legs, _ = _load_legs(config, study, prices, latest, plan_conversion(config, study))
     bounds = " and ".join(key for key in ("start", "end") if getattr(settings, key))
@@ -83,6 +85,16 @@ def describe_shortfall(config: Config, study: str, prices: Mapping[str, pd.Serie
         f"{len(market.return_rows)} {settings.frequency} returns. {shortfall.name_limit(legs, settings, last)}\n"
         f"Lower window, {f'move {bounds}, ' if bounds else ''}or load more history."
     )
+
+
+def _require_kinds(config: Config, study: str) -> None:
+    of_contracts = {config.futures[name].contracts for name in config.studies[study].futures}
+    for name in config.series_of(study):
+        place = f"{config.path.name}, series.{name}"
+        if name in of_contracts and not config.series[name].contracts:
+            raise StudyError(f"{place}: a future takes its contracts from this series. Set contracts = true.")
+        if name not in of_contracts and config.series[name].contracts:
+            raise StudyError(f'{place} holds individual contracts. Use it in a [futures] table: contracts = "{name}".')
 
 
 def _load_legs(
@@ -107,10 +119,12 @@ def _load_legs(
             contracts = {key.partition(":")[2]: read(name, key) for key in prices if key.startswith(f"{series}:")}
             quotes = contract_quotes(contracts, calendar, f"{config.path.name}, futures.{name}")
         else:
-            quotes = nearby_quotes([read(name, each) for each in futures.nearby], calendar)
+            quotes = nearby_quotes([read(name, each) for each in futures.nearby], calendar, futures)
         legs.append(roll(name, series, quotes, calendar, futures))
         in_study = quotes.dates[quotes.dates <= np.datetime64(settings.end or through, "D")]
         findings += remarks.beyond_calendar(name, series, in_study, calendar)
+        findings += remarks.holes_in_calendar(name, series, calendar) if futures.nearby else []
+        findings += remarks.held_without_price(legs[-1], in_study, calendar, futures)
     return legs, findings
 
 

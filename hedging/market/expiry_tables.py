@@ -1,12 +1,34 @@
-"""Read a user's table of last trading days."""
+"""Read a user's table of last trading days: a column of contracts and a column of dates, as text or a workbook."""
 
+import codecs
 import csv
 import datetime as dt
+import io
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from python_calamine import CalamineError, CalamineWorkbook
+
 from hedging.config.futures import Contract, parse_contract
 from hedging.errors import StudyError
+
+_LARGEST_FILE = 2**20
+_WORKBOOKS = (".xls", ".xlsx", ".xlsm", ".ods")
+# In order of preference, since an exchange's calendar may have several of them.
+_CONTRACT_HEADS = ("contract", "symbol", "productcode", "ticker", "code", "contractmonth", "deliverymonth", "month")
+_DAY_HEADS = ("lasttradingday", "lasttrade", "lasttradedate", "lasttradingdate", "ltd", "expiry", "expirydate")
+_MORE_DAY_HEADS = ("expiration", "expirationdate", "date")
+_MONTH_FORMATS = ("%b %Y", "%B %Y", "%b %y", "%B %y", "%m %Y", "%Y %m %d")
+_PLAIN_FORMATS = (
+    "%Y %m %d",
+    *(f"{day} {year}" for day in ("%d %b", "%d %B", "%b %d", "%B %d") for year in ("%Y", "%y")),
+)
+_DAY_FIRST, _MONTH_FIRST = ("%d %m %Y", "%d %m %y"), ("%m %d %Y", "%m %d %y")
+_TIME_OF_DAY = re.compile(r"[T ]\d{1,2}:\d\d.*")
+_LAYOUT = 'Give it the header "contract,last_trading_day" and rows such as "CLZ2025,2025-11-20".'
+
+Row = tuple[int, list[str]]
 
 
 @dataclass(frozen=True)
@@ -17,12 +39,91 @@ class Expiry:
 
 
 def read_expiry_table(path: Path, place: str) -> list[Expiry]:
-    if not path.is_file():
-        raise StudyError(f"{place}: {path} does not exist. Check expiry_file.")
-    rows = list(csv.reader(path.read_text(encoding="utf-8-sig").splitlines()))[1:]
-    days = [dt.date.fromisoformat(row[1]) for row in rows]
-    return [
-        Expiry(contract, day, path.name)
-        for row, day in zip(rows, days, strict=True)
-        if (contract := parse_contract(row[0], day.year))
+    """Every row of the table. One that cannot be read is an error, as a contract left out would shift every roll."""
+    rows = _read_rows(path, place)
+    place = f"{place}.expiry_file: {path.name}"
+    entries = _entries(rows, place)
+    table = []
+    for (line, name, _), day in zip(entries, _read_days(entries, place), strict=True):
+        month = _parse(name, _MONTH_FORMATS)
+        contract = parse_contract(name, day.year) or (Contract("", month) if month and month.day == 1 else None)
+        if contract is None:
+            raise StudyError(f'{place}, line {line}: "{name}" is not a contract. Write it like CLZ2025 or 2025-12.')
+        table.append(Expiry(contract, day, f"{place}, line {line}"))
+    return table
+
+
+def _read_rows(path: Path, place: str) -> list[Row]:
+    try:
+        if path.stat().st_size > _LARGEST_FILE:
+            raise StudyError(f"{place}: {path} is over 1 MB, too large for a table of expiries. Check expiry_file.")
+        if path.suffix.lower() in _WORKBOOKS:
+            cells = CalamineWorkbook.from_path(path).get_sheet_by_index(0).to_python(skip_empty_area=False)
+            rows = [[str(cell) for cell in row] for row in cells]
+        else:
+            rows = _split(path.read_bytes())
+    except (OSError, CalamineError, csv.Error, UnicodeError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise StudyError(f"{place}: {path} cannot be read ({reason}). Check expiry_file.") from None
+    trimmed = ([cell.strip(" \t\xa0\u200b\ufeff\x1a'\"") for cell in row] for row in rows)
+    return [(line, row) for line, row in enumerate(trimmed, 1) if any(row) and not row[0].startswith("#")]
+
+
+def _split(raw: bytes) -> list[list[str]]:
+    """Contracts and dates are ASCII, so a code page that is not UTF-8 can spoil only cells that are not read."""
+    wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    text = raw.decode("utf-16") if wide else raw.replace(b"\0", b"").decode("utf-8-sig", errors="replace")
+    lines = text.splitlines()
+    separator = max("\t;|, ", key=lambda each: sum(each in line for line in lines) * (0.5 if each == " " else 1))
+    return list(csv.reader(io.StringIO("\n".join(lines)), delimiter=separator, skipinitialspace=True))
+
+
+def _entries(rows: list[Row], place: str) -> list[tuple[int, str, str]]:
+    """Line, contract and date. Without a known header, the table must have just those two columns."""
+    for index, (_, cells) in enumerate(rows):
+        heads = [re.sub("[^a-z]", "", cell.lower()) for cell in cells]
+        names = [heads.index(head) for head in _CONTRACT_HEADS if head in heads]
+        days = [heads.index(head) for head in (*_DAY_HEADS, *_MORE_DAY_HEADS) if head in heads]
+        if names and days:
+            body = [(line, [*row, *[""] * len(cells)]) for line, row in rows[index + 1 :] if row != cells]
+            entries = [(line, row[names[0]], row[days[0]]) for line, row in body]
+            break
+    else:
+        pairs = [(line, [cell for cell in row if cell]) for line, row in rows]
+        if any(len(row) > 2 for _, row in pairs):
+            raise StudyError(f"{place} does not say which columns hold the contract and its last day. {_LAYOUT}")
+        entries = [(line, row[0], row[1] if len(row) > 1 else "") for line, row in pairs]
+    # A title or a footer has nothing that could be a contract, nor a date.
+    entries = [
+        (line, name, day)
+        for line, name, day in entries
+        if re.search(r"\d", day) or parse_contract(name, 2000) or _parse(name, _MONTH_FORMATS)
     ]
+    if not entries:
+        raise StudyError(f"{place} lists no contracts. {_LAYOUT}")
+    return entries
+
+
+def _read_days(entries: list[tuple[int, str, str]], place: str) -> list[dt.date]:
+    """One order of day and month holds for the whole table, and the table must show which."""
+    readings = [
+        [_parse(text, (*_PLAIN_FORMATS, *order)) for *_, text in entries] for order in (_DAY_FIRST, _MONTH_FIRST)
+    ]
+    best, other = sorted(readings, key=lambda days: days.count(None))
+    for (line, _, text), day, rival in zip(entries, best, other, strict=True):
+        if day is None:
+            raise StudyError(f'{place}, line {line}: "{text}" is not a date. Write it like 2025-11-20.')
+        if rival != day and None not in other:
+            raise StudyError(f'{place}, line {line}: "{text}" could be {day} or {rival}. Write dates like 2025-11-20.')
+    return [day for day in best if day]
+
+
+def _parse(text: str, formats: tuple[str, ...]) -> dt.date | None:
+    text = re.sub(r"^(\d{4})(\d\d)(\d\d)(\.0)?$", r"\1 \2 \3", _TIME_OF_DAY.sub("", text))
+    words = " ".join(re.findall(r"\d+|[^\W\d]+", text))
+    for pattern in formats:
+        try:
+            return dt.datetime.strptime(words, pattern).date()
+        except ValueError:
+            continue
+    return None

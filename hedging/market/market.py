@@ -1,5 +1,6 @@
 """A study's legs on one calendar: what every later stage reads."""
 
+import datetime as dt
 from dataclasses import dataclass
 
 from hedging.arrays import DateArray, FloatArray, IntArray, StringArray
@@ -20,7 +21,7 @@ class Market:
     spot_prices: FloatArray
     """``(p, k)``."""
     futures_prices: FloatArray
-    """``(p, m)``: the price of the contract held after the close."""
+    """``(p, m)``: the price of the contract held after the close; of the one just left, if only that has a price."""
     futures_changes: FloatArray
     """``(p, m)``: the sum of same-contract price changes since the row before. 0 in row 0; NaN where not known."""
     rolls: IntArray
@@ -38,6 +39,8 @@ class Market:
     futures_returns: FloatArray
     """``(n, m)``, all finite; never across two contracts."""
     unit: str | None = None
+    through: dt.date | None = None
+    """The date that the market was built as of."""
 
     @property
     def return_dates(self) -> DateArray:

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from hedging.arrays import DateArray
+from hedging.arrays import DateArray, IntArray
 
 _YEARS = range(1978, 2076)
 
@@ -49,8 +49,13 @@ def rule_days(root: str, months: DateArray) -> DateArray:
     if root == "CL":
         twenty_fifth = (months - 1).astype("datetime64[D]") + 24
         return np.busday_offset(twenty_fifth, -3, roll="preceding", holidays=closed)
-    before_delivery = 3 if root == "NG" else 1
+    before_delivery = _gas_days_before_delivery(months) if root == "NG" else 1
     return np.busday_offset(months.astype("datetime64[D]"), -before_delivery, roll="following", holidays=closed)
+
+
+def _gas_days_before_delivery(months: DateArray) -> IntArray:
+    """Three today. The earlier counts are inferred from the days on which EIA's four nearby series moved up."""
+    return np.select([months <= np.datetime64("1996-01"), months <= np.datetime64("1997-02")], [6, 5], 3)
 
 
 @cache

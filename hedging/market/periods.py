@@ -7,6 +7,7 @@ import numpy as np
 from hedging.arrays import BoolArray, DateArray
 
 Period = Literal["weekly", "monthly"]
+PERIODS: tuple[Period, ...] = ("weekly", "monthly")
 
 _LEAST_DAYS_APART = {"weekly": 5, "monthly": 20}
 _GAPS_JUDGED = 3

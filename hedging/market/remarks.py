@@ -1,18 +1,22 @@
 """What building a market has to tell the user. The texts hold nothing that later prices would change."""
 
+import datetime as dt
+
 import numpy as np
 
 from hedging.arrays import DateArray
+from hedging.config.futures import FuturesConfig
 from hedging.config.studies import StudyConfig
 from hedging.findings import Finding
 from hedging.market.alignment import Alignment
 from hedging.market.calendars import Calendar
 from hedging.market.legs import Leg
-from hedging.market.periods import stands_for_period
+from hedging.market.periods import PERIODS, Period, stands_for_period
 from hedging.market.rolling import covered
 
 # The smallest step between common units of one commodity is 3.8, from litres to gallons.
 _MOST_TIMES_APART = 3
+_DAYS_WITHOUT_PRICE = 5
 
 
 def prices_not_above_zero(legs: list[Leg], alignment: Alignment, study: StudyConfig) -> list[Finding]:
@@ -63,25 +67,71 @@ def beyond_calendar(name: str, series: str, dates: DateArray, calendar: Calendar
     return findings
 
 
+def holes_in_calendar(name: str, series: str, calendar: Calendar) -> list[Finding]:
+    """Months that the calendar skips in one year and lists in another: nearby series would roll there unseen."""
+    listed = calendar.months.astype(np.int64)
+    skipped = np.setdiff1d(np.arange(listed[0], listed[-1]), listed, assume_unique=True)
+    return [
+        Finding(
+            series,
+            "calendar_hole",
+            "warning",
+            month.item(),
+            f'The expiries of "{name}" skip delivery in {month}, a month that they list in other years. If that '
+            "contract traded, add it: without it, one return spans two contracts.",
+        )
+        for month in skipped[np.isin(skipped % 12, listed % 12)][:1].astype("datetime64[M]")
+    ]
+
+
+def held_without_price(leg: Leg, quoted: DateArray, calendar: Calendar, futures: FuturesConfig) -> list[Finding]:
+    """Stretches in which other contracts have prices and the one to hold has none, as when its file is missing."""
+    quoted = quoted[covered(quoted, calendar) & (quoted > leg.dates[0])] if len(leg.dates) else quoted[:0]
+    priced = np.isin(quoted.view(np.int64), leg.dates.view(np.int64))
+    count = np.arange(len(quoted))
+    too_long = count - np.maximum.accumulate(np.where(priced, count, -1)) == _DAYS_WITHOUT_PRICE
+    starts = quoted[np.flatnonzero(too_long) - _DAYS_WITHOUT_PRICE + 1]
+    held = np.searchsorted(calendar.roll_dates(futures), starts) + futures.position - 1
+    names = np.where(
+        held < len(calendar.months),
+        calendar.names(np.minimum(held, len(calendar.months) - 1)),
+        "a contract beyond its last expiry",
+    )
+    return [
+        Finding(
+            leg.series,
+            "contract_missing",
+            "warning",
+            start,
+            f'From this date "{leg.name}" would hold {name}, which has no price while other contracts do. '
+            "Dates are left out until the contract held has one. Load its prices, or check the expiries.",
+        )
+        for start, name in zip(starts.tolist(), names, strict=True)
+    ]
+
+
 def slower_legs(legs: list[Leg], alignment: Alignment, study: StudyConfig) -> list[Finding]:
     """Legs matched by period rather than by date, and legs that make a return longer than the study's period."""
     findings = []
     for leg, places in zip(legs, alignment.places, strict=True):
-        for period in ("weekly", "monthly"):
+        for period in PERIODS:
             periodic = stands_for_period(leg.dates, period)[places]
-            for first in leg.dates[places][1:][periodic[1:] & periodic[:-1]][:1].tolist():
-                if study.frequency in (period, "monthly"):
-                    detail = (
-                        f'"{leg.name}" arrives {period}, and is matched with the other legs by period, not by date.'
-                    )
-                    findings.append(Finding(leg.series, "frequency", "info", first, detail))
-                else:
-                    detail = (
-                        f'"{leg.name}" arrives {period} here, so these are not {study.frequency} returns. '
-                        f'Set frequency = "{period}", or a start or end that leaves this stretch out.'
-                    )
-                    findings.append(Finding(leg.series, "frequency", "warning", first, detail))
+            firsts = leg.dates[places][1:][periodic[1:] & periodic[:-1]][:1].tolist()
+            findings += [_slower_leg(leg, period, first, study) for first in firsts]
     return findings
+
+
+def _slower_leg(leg: Leg, period: Period, first: dt.date, study: StudyConfig) -> Finding:
+    if study.frequency not in (period, "monthly"):
+        detail = (
+            f'"{leg.name}" arrives {period} here, so these are not {study.frequency} returns. '
+            f'Set frequency = "{period}", or a start or end that leaves this stretch out.'
+        )
+        return Finding(leg.series, "frequency", "warning", first, detail)
+    detail = f'"{leg.name}" arrives {period}, and is matched with the other legs by period, not by date.'
+    if leg.calendar:
+        detail += " Each price is taken for that of the contract trading on its date, which an average is not."
+    return Finding(leg.series, "frequency", "info", first, detail)
 
 
 def unlike_levels(legs: list[Leg], alignment: Alignment, study: StudyConfig, assumed: frozenset[str]) -> list[Finding]:
@@ -95,8 +145,8 @@ def unlike_levels(legs: list[Leg], alignment: Alignment, study: StudyConfig, ass
         for leg, prices in zip(legs[1:], levels[1:], strict=True):
             if assumed & {spot.name, leg.name} and abs(np.log(prices[point] / spot_price)) > np.log(_MOST_TIMES_APART):
                 detail = (
-                    f'"{leg.name}" ({prices[point]:g}) and "{spot.name}" ({spot_price:g}) are taken to be in the same '
-                    "unit, but their prices suggest otherwise, so ratios of differences and counts of contracts may be "
+                    f'"{leg.name}" ({prices[point]:g}) and "{spot.name}" ({spot_price:g}) should be in the same unit '
+                    "here, but their prices suggest otherwise, so ratios of differences and counts of contracts may be "
                     'wrong. Declare each series\' unit, as in unit = "USD/gal".'
                 )
                 findings.append(Finding(leg.series, "units", "warning", alignment.dates[point].item(), detail))

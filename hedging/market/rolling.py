@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hedging.arrays import DateArray, FloatArray, IntArray
+from hedging.arrays import BoolArray, DateArray, FloatArray, IntArray
 from hedging.config.futures import FuturesConfig, parse_contract
 from hedging.errors import StudyError
 from hedging.market.calendars import Calendar
@@ -34,13 +34,13 @@ class Quotes:
         return np.where(self.keys[places] == wanted, self.prices[places], np.nan)
 
 
-def nearby_quotes(nearby: list[Observations], calendar: Calendar) -> Quotes:
+def nearby_quotes(nearby: list[Observations], calendar: Calendar, futures: FuturesConfig) -> Quotes:
     """Series ``k`` of ``nearby`` holds the ``k``-th contract that still trades."""
     all_dates = np.unique(np.concatenate([dates for dates, _ in nearby]))
     trading_days = _trading_days(all_dates, calendar)
     front = calendar.front(trading_days)
     # A daily row on a holiday straight after an expiry may repeat the old contract or quote the new one.
-    certain = (front == calendar.front(all_dates)) | arrives(all_dates, "weekly")
+    certain = (front == calendar.front(all_dates)) | arrives(all_dates, "weekly") | (futures.roll_rule == "none")
     keys = [_key(dates, front[np.searchsorted(all_dates, dates)] + rank) for rank, (dates, _) in enumerate(nearby)]
     return _quotes(keys, [prices for _, prices in nearby], all_dates[certain], trading_days[certain])
 
@@ -90,11 +90,14 @@ def roll(name: str, series: str, quotes: Quotes, calendar: Calendar, futures: Fu
     )
 
 
-def covered(dates: DateArray, calendar: Calendar) -> np.ndarray:
-    """Whether the calendar says which contract is nearest: before its first one, an unlisted one may have been."""
+def covered(dates: DateArray, calendar: Calendar) -> BoolArray:
+    """Whether the calendar says which contract is nearest.
+
+    The contract before its first one expired on an unknown day, so only the end of the first one's turn is certain.
+    """
     days = calendar.last_days
-    usual_life = days[1] - days[0] if len(days) > 1 else np.timedelta64(31, "D")
-    return (dates > days[0] - usual_life) & (dates <= days[-1])
+    turn = np.diff(days).min() if len(days) > 1 else np.timedelta64(31, "D")
+    return (dates > days[0] - turn * 2 // 3) & (dates <= days[-1])
 
 
 def _trading_days(dates: DateArray, calendar: Calendar) -> DateArray:

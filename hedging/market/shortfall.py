@@ -6,7 +6,7 @@ from hedging.arrays import DateArray
 from hedging.config.studies import StudyConfig
 from hedging.market.alignment import align
 from hedging.market.legs import Leg
-from hedging.market.periods import stands_for_period
+from hedging.market.periods import PERIODS, stands_for_period
 
 
 def explain_no_returns(legs: list[Leg], left_out: list[DateArray], study: StudyConfig, last: np.datetime64) -> str:
@@ -38,7 +38,7 @@ def too_slow(legs: list[Leg], study: StudyConfig, last: np.datetime64) -> str | 
     """The complaint about a leg that has never arrived as often as the study's frequency."""
     for leg in legs:
         dates = leg.dates[leg.dates <= last]
-        for period in ("weekly", "monthly"):
+        for period in PERIODS:
             slower = study.frequency not in (period, "monthly")
             if slower and len(dates) > 4 and stands_for_period(dates, period).all():
                 return (

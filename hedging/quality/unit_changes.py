@@ -10,7 +10,6 @@ from hedging.quality.history import History
 from hedging.quality.suites import judge_limits
 
 _RECENT_PRICES = 20
-_NEIGHBOUR_AGE = np.timedelta64(45, "D")
 # Prices are back when less than this share of the jump, in logarithms, is left.
 _SHARE_LEFT = 0.25
 
@@ -22,20 +21,20 @@ def check_units(history: History, settled: BoolArray, config: Config) -> tuple[B
     as a roll between two units would pass for a return.
     """
     over_limit, levels = np.zeros(len(history.prices)), {}
-    judged: dict[str, list[IntArray]] = {}
+    days = np.sort(pd.unique(history.dates.view(np.int64)))
+    trusted: dict[str, FloatArray] = {}
     # In order of first date, so that a series is only ever compared with those that were there before it.
-    for code, rows in sorted(
-        history.each_series(np.isfinite(history.prices)), key=lambda each: _rank(history, config, *each)
-    ):
-        owner = history.owners[code]
+    priced = history.each_series(np.isfinite(history.prices))
+    for code, rows in sorted(priced, key=lambda each: _rank(history, config, *each)):
+        owner, places = history.owners[code], np.searchsorted(days, history.dates[rows].view(np.int64))
         limit = config.quality.thresholds(owner).unit_factor
-        neighbours = [each for name in _same_curve(config, owner) for each in judged.get(name, [])]
-        before = _neighbouring_price(history, neighbours, history.dates[rows[0]])
+        before = _latest_price([trusted[name][: places[0] + 1] for name in _same_curve(config, owner) & trusted.keys()])
         prices = np.append(before, history.prices[rows])
         times, jumps = _times_off(prices, np.append(np.ones(len(before), dtype=bool), settled[rows]), limit)
         over_limit[rows] = np.where(settled[rows], 0, times[len(before) :] / limit)
         levels |= {rows[start - len(before)]: level for start, level in jumps.items()}
-        judged.setdefault(owner, []).append(rows[(over_limit[rows] <= 1) & (history.prices[rows] > 0)])
+        good = (over_limit[rows] <= 1) & (history.prices[rows] > 0)
+        trusted.setdefault(owner, np.zeros(len(days)))[places[good]] = history.prices[rows[good]]
     failed = judge_limits("units", pd.DataFrame({"unit_change": over_limit}))["unit_change"]
     return failed, [_describe(history, row, level) for row, level in levels.items() if failed[row]]
 
@@ -72,19 +71,17 @@ def _rank(history: History, config: Config, code: int, rows: IntArray) -> tuple[
     return history.dates[rows[0]], min(places, default=0)
 
 
-def _same_curve(config: Config, owner: str) -> list[str]:
+def _same_curve(config: Config, owner: str) -> set[str]:
     """The series itself, for its other contracts, and the nearby series that are not declared to be in another unit."""
     curves = (futures.nearby for futures in config.futures.values() if owner in futures.nearby)
     others = (name for curve in curves for name in curve)
-    return [owner, *(name for name in others if len({config.series[each].unit for each in (name, owner)} - {None}) < 2)]
+    return {owner, *(name for name in others if len({config.series[each].unit for each in (name, owner)} - {None}) < 2)}
 
 
-def _neighbouring_price(history: History, neighbours: list[IntArray], day: np.datetime64) -> list[float]:
-    """The median of the neighbours' latest trusted prices up to ``day``, if they have any that are recent."""
-    alive = (rows for rows in neighbours if len(rows) and history.dates[rows[-1]] >= day - _NEIGHBOUR_AGE)
-    latest = [row for rows in alive for row in rows[history.dates[rows] <= day][-1:]]
-    prices = [history.prices[row] for row in latest if history.dates[row] >= day - _NEIGHBOUR_AGE]
-    return [float(np.median(prices))] if prices else []
+def _latest_price(neighbours: list[FloatArray]) -> list[float]:
+    """The median of the last price of each neighbour, whose days without one hold 0; nothing if none has a price."""
+    latest = [price for prices in neighbours for price in prices[prices > 0][-1:]]
+    return [float(np.median(latest))] if latest else []
 
 
 def _describe(history: History, row: int, level: float) -> Finding:
