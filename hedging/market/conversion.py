@@ -67,7 +67,8 @@ def _units_of(config: Config, leg: str, is_future: bool, target: Unit | None) ->
 def _contract_size(config: Config, leg: str, units: dict[str, Unit | None]) -> float:
     """In the measure that the future's first series is quoted in."""
     futures, unit = config.futures[leg], next(iter(units.values()))
-    if futures.contract_size or not futures.calendar:
+    # Another root on the same calendar, such as a mini contract, has another size.
+    if futures.contract_size or not futures.calendar or (futures.root or futures.calendar).upper() != futures.calendar:
         return futures.contract_size or math.nan
     size, exchange_unit = BUILT_IN[futures.calendar]
     return size * (quantity_factor(parse_unit(exchange_unit), unit) or math.nan) if unit else size

@@ -37,7 +37,7 @@ def continuity_scores(history: History, arrived: BoolArray, config: Config) -> d
 
 def describe_gaps(history: History, failed: BoolArray) -> list[Finding]:
     findings = []
-    for row in np.flatnonzero(failed):
+    for row in np.flatnonzero(failed).tolist():
         before = history.dates[row - 1]
         detail = f"No price in the {history.dates[row] - before} since {before}. One return spans the gap."
         findings.append(history.finding(row, "gap", "warning", detail))

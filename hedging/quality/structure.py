@@ -30,7 +30,7 @@ def check_structure(received: pd.DataFrame, today: dt.date) -> tuple[History, Fl
     history = History(every.names, every.codes[firsts], every.dates[firsts], usable)
 
     findings = []
-    for row in np.flatnonzero(conflict):
+    for row in np.flatnonzero(conflict).tolist():
         detail = (
             f"Both {every.prices[firsts[row]]:g} and {every.prices[lasts[row]]:g} were received for this date, so "
             'it is quarantined. Give the right price under [[corrections]], with action = "correct".'
@@ -42,7 +42,7 @@ def check_structure(received: pd.DataFrame, today: dt.date) -> tuple[History, Fl
     for _, rows in history.each_series(future):
         detail = "This date has not come yet, so prices from it on are quarantined. Check the order of day and month."
         findings.append(history.finding(rows[0], "future_date", "error", detail))
-    for row in np.flatnonzero(no_number):
+    for row in np.flatnonzero(no_number).tolist():
         detail = "The price is not a finite number, so it is quarantined. Correct or exclude it under [[corrections]]."
         findings.append(history.finding(row, "not_a_number", "error", detail))
     return history, every.prices[firsts], findings

@@ -20,7 +20,8 @@ def check_units(history: History, settled: BoolArray, config: Config) -> tuple[B
     ``settled`` rows are those that the user vouches for. A contract's first price is compared with its neighbours',
     as a roll between two units would pass for a return.
     """
-    over_limit, levels = np.zeros(len(history.prices)), {}
+    over_limit = np.zeros(len(history.prices))
+    levels: dict[int, float] = {}
     days = np.sort(pd.unique(history.dates.view(np.int64)))
     trusted: dict[str, FloatArray] = {}
     # In order of first date, so that a series is only ever compared with those that were there before it.
@@ -59,7 +60,7 @@ def _times_off(prices: FloatArray, settled: BoolArray, limit: float) -> tuple[Fl
         if np.count_nonzero(recent <= 0) > 1 or abs(logs[at] - np.log(np.median(recent[recent > 0]))) <= np.log(limit):
             continue
         left = np.minimum(np.abs(logs[at:] - logs[at - 1]), np.abs(moves[at:] + moves[at]))
-        back = at + np.append(left < _SHARE_LEFT * abs(moves[at]), True).argmax()
+        back = int(at + np.append(left < _SHARE_LEFT * abs(moves[at]), True).argmax())
         times[start : positive[back] if back < len(positive) else None] = np.exp(abs(moves[at]))
         jumps[int(start)] = float(prices[positive[at - 1]])
     return times, jumps

@@ -78,7 +78,7 @@ def _check_behaviour(
     accepted = history.labels(settled)
     stale = continuity.describe_stale_runs(history, failed["stale"], config)
     return held_back, [
-        *(describe_spike(history, row, held_back[row]) for row in np.flatnonzero(spikes)),
+        *(describe_spike(history, row, held_back[row]) for row in np.flatnonzero(spikes).tolist()),
         *continuity.describe_gaps(history, failed["gap"] & ~settled),
         *(finding for finding in stale if (finding.series, finding.date) not in accepted),
     ]

@@ -77,6 +77,7 @@ def test_the_size_is_the_exchanges_unless_given_and_unknown_without_a_calendar()
     assert build(PER_BARREL)[0].contract_sizes.tolist() == [1000]
     assert build(PER_BARREL, units={"c1": "USD/gal"})[0].contract_sizes.tolist() == [pytest.approx(42_000)]
     assert np.isnan(build(PER_BARREL, {"calendar": None})[0].contract_sizes).all()
+    assert np.isnan(build(PER_BARREL, {"root": "MCL"})[0].contract_sizes).all()
 
 
 @pytest.mark.parametrize(("study", "warned"), [({}, False), (DIFFERENCE, True), ({"quantity": 1}, True)])
