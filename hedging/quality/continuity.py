@@ -7,7 +7,6 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
 from hedging.arrays import BoolArray, DateArray, FloatArray
-from hedging.config.futures import parse_contract
 from hedging.config.project import Config
 from hedging.findings import Finding
 from hedging.quality.history import History
@@ -94,9 +93,8 @@ def _usual_gaps(days: FloatArray) -> FloatArray:
 def _near_the_front(history: History, config: Config) -> BoolArray:
     """False for contracts beyond those that are held or rolled into: far ones trade thinly, and that is no fault."""
     watched = np.ones(len(history.dates), dtype=bool)
-    contracts = [parse_contract(name.partition(":")[2], 2000) for name in history.names]
-    deliveries = np.array([contract.delivery.toordinal() if contract else 0 for contract in contracts])
-    for owner in {owner for owner, contract in zip(history.owners, contracts, strict=True) if contract}:
+    deliveries = history.deliveries
+    for owner in {history.owners[code] for code in np.flatnonzero(deliveries)}:
         rows = np.flatnonzero((np.array(history.owners) == owner)[history.codes])
         ranks = pd.Series(deliveries[history.codes[rows]]).groupby(history.dates[rows].astype(np.int64)).rank("dense")
         furthest = max((each.position for each in config.futures.values() if each.contracts == owner), default=1)

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from hedging.arrays import BoolArray, DateArray, FloatArray, IntArray
+from hedging.config.futures import parse_contract
 from hedging.findings import Finding, Severity
 
 _DAYS_PER_SERIES = 2**32
@@ -26,6 +27,12 @@ class History:
     def owners(self) -> tuple[str, ...]:
         """For each name, the configured series that it is, or is a contract of."""
         return tuple(name.partition(":")[0] for name in self.names)
+
+    @cached_property
+    def deliveries(self) -> IntArray:
+        """For each name, a number that grows with the contract's delivery month; 0 for a series that is no contract."""
+        contracts = (parse_contract(name.partition(":")[2], 2000) for name in self.names)
+        return np.array([contract.delivery.toordinal() if contract else 0 for contract in contracts], dtype=np.int64)
 
     @cached_property
     def keys(self) -> IntArray:

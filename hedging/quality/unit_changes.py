@@ -67,9 +67,10 @@ def _times_off(prices: FloatArray, settled: BoolArray, limit: float) -> tuple[Fl
 
 
 def _rank(history: History, config: Config, code: int, rows: IntArray) -> tuple[np.datetime64, int]:
+    """First date, then place along the curve."""
     owner = history.owners[code]
     places = (futures.nearby.index(owner) for futures in config.futures.values() if owner in futures.nearby)
-    return history.dates[rows[0]], min(places, default=0)
+    return history.dates[rows[0]], min(places, default=int(history.deliveries[code]))
 
 
 def _same_curve(config: Config, owner: str) -> set[str]:

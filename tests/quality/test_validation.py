@@ -121,9 +121,8 @@ def test_a_monthly_series_is_held_to_its_own_pace():
 def test_expired_and_thinly_traded_far_contracts_are_no_fault():
     contracts = {name: each for name, each in CURVE.items() if ":" in name}
     contracts["curve:CLM2024"] = contracts["curve:CLM2024"].iloc[[0, 1, 2, 3, 100, 101]] * 0 + 900
-    config = {"quality": {"unit_factor": 50}}
-    assert judge(contracts, CONTRACTS, **config).findings == ()
-    assert found(judge(contracts, CONTRACTS, today=dt.date(2024, 2, 1), **config)) == [
+    assert judge(contracts, CONTRACTS).findings == ()
+    assert found(judge(contracts, CONTRACTS, today=dt.date(2024, 2, 1))) == [
         ("curve", "stopped", "warning", "2023-12-29")
     ]
 
