@@ -29,16 +29,16 @@ logging.getLogger("hedging").setLevel(logging.INFO)
 
 _OPTIONS: dict[str, Any] = {"persist_result": False, "on_failure": [alert], "on_crashed": [alert]}
 
-Studies = Annotated[list[str], Field(title="Studies", description="Names from hedge.toml. Leave empty for all.")]
-ConfigFile = Annotated[str, Field(title="Configuration", description="Path of hedge.toml on the worker's machine.")]
-OutFolder = Annotated[str, Field(title="Output folder", description="Folder of the warehouse and published tables.")]
+Studies = Annotated[list[str], Field(description="Names from hedge.toml. Leave empty for all.")]
+ConfigFile = Annotated[str, Field(description="Path of hedge.toml on the worker's machine.")]
+OutFolder = Annotated[str, Field(description="Folder of the warehouse and published tables.")]
 
 
 @flow(name="nightly", **_OPTIONS)
 def nightly(
     config: ConfigFile = "",
     out: OutFolder = "",
-    as_of: Annotated[dt.date | None, Field(title="As of", description="Default: the run's scheduled date.")] = None,
+    as_of: Annotated[dt.date | None, Field(description="Default: the run's scheduled date.")] = None,
     studies: Studies = [],  # noqa: B006 (Prefect builds the form from the default)
 ) -> RunSummary | State:
     """Bring prices, hedges and published tables up to date, catching up any nights that were missed."""
@@ -52,8 +52,8 @@ def nightly(
 
 @flow(name="backfill", flow_run_name="backfill {start} to {end}", **_OPTIONS)
 def backfill(
-    start: Annotated[dt.date, Field(title="First date", description="The first as-of date to recompute.")],
-    end: Annotated[dt.date, Field(title="Last date", description="The last as-of date to recompute: today at most.")],
+    start: Annotated[dt.date, Field(description="The first as-of date to recompute.")],
+    end: Annotated[dt.date, Field(description="The last as-of date to recompute: today at most.")],
     studies: Studies = [],  # noqa: B006
     config: ConfigFile = "",
     out: OutFolder = "",

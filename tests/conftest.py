@@ -18,6 +18,8 @@ def _isolated(tmp_path_factory):
             if name.startswith(("PREFECT_", "HEDGE_", "EIA_", "FRED_")) and not name.startswith("HEDGE_TEST_"):
                 patch.delenv(name)
         patch.setenv("PREFECT_HOME", str(tmp_path_factory.mktemp("prefect")))
+        # Processes that tests start run this checkout, from whatever folder.
+        patch.setenv("PYTHONPATH", str(Path(__file__).parents[1]))
         yield
 
 

@@ -13,7 +13,8 @@ from hedging.warehouse.store import Store
 _INTRODUCTION = """\
 # Data dictionary
 
-Every table and view in `published/results.duckdb`. Each is also `published/parquet/<name>.parquet`, unless it says otherwise.
+Every table and view in `published/results.duckdb`. Each is also `published/parquet/<name>.parquet`,
+unless it says otherwise.
 `make docs` writes this page from the definitions in `sql/published`, which also give the file its comments.
 """
 

@@ -14,7 +14,9 @@ from hedging.methods.kernels.passes import combine, extremes, total
 
 
 @njit(nogil=True, cache=True, error_model="numpy")
-def marginal_utilities(wealth: FloatArray, gamma: float, polynomial: bool, first: FloatArray, second: FloatArray) -> float:
+def marginal_utilities(
+    wealth: FloatArray, gamma: float, polynomial: bool, first: FloatArray, second: FloatArray
+) -> float:
     """Fill in ``f'`` and ``-f''``, both divided by ``exp`` of the result. It is infinite outside the domain."""
     if polynomial:
         square, cube = _quartic_terms(gamma)

@@ -1,0 +1,188 @@
+"""The built wheel, outside the checkout: `hedge up` with its real server, worker and UI, then `hedge demo`."""
+
+import datetime as dt
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
+from types import SimpleNamespace
+
+import httpx
+import numpy as np
+import pandas as pd
+import psutil
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.flows.servers import free_port, recording_server, wait_for
+from tests.projects import Project, simulated_market
+
+ROOT = Path(__file__).parents[2]
+LAST_MONTH = dt.date.today().replace(day=1) - dt.timedelta(days=1)
+PRICES = simulated_market(200)[["crude", "crude_1"]].set_axis(pd.bdate_range(end=LAST_MONTH, periods=200))
+CONFIG = """
+[studies.crude]
+spot = ["crude"]
+futures = ["CRUDE"]
+window = 100
+levels = 2
+
+[studies.other]
+spot = ["crude"]
+futures = ["CRUDE"]
+window = 120
+levels = 0
+
+[schedule]
+cron = "15 3 29 2 *"
+timezone = "America/Chicago"
+"""
+USER, PASSWORD = "operator", "only-for-this-test"
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    """The wheel's own `hedge` script, and an environment in which every outside request goes to a stub."""
+    folder = tmp_path_factory.mktemp("wheel")
+    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", folder], cwd=ROOT, check=True)
+    pip = [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--no-index", "--target", folder / "site"]
+    subprocess.run([*pip, *folder.glob("*.whl")], check=True)
+    with recording_server() as (proxy, outside):
+        proxies = {"http_proxy": proxy, "https_proxy": proxy, "no_proxy": "127.0.0.1"}
+        proxies |= {name.upper(): value for name, value in proxies.items()}
+        environment = {**os.environ, **proxies, "PYTHONPATH": str(folder / "site")}
+        yield SimpleNamespace(hedge=folder / "site/bin/hedge", environment=environment, outside=outside)
+
+
+@pytest.fixture(scope="module")
+def service(installed, tmp_path_factory):
+    project, port = Project(tmp_path_factory.mktemp("service")).write_prices(PRICES), free_port()
+    environment = installed.environment | {"PREFECT_SERVER_API_AUTH_STRING": f"{USER}:{PASSWORD}"}
+    environment["PREFECT_WORKER_QUERY_SECONDS"] = "1"
+    del environment["PREFECT_HOME"]
+    with recording_server() as (webhook, alerts), (project.folder / "up.log").open("w+") as log:
+        project.configure(f'{CONFIG}\n[monitoring]\nwebhook_url = "{webhook}/s3cret"')
+        command = [installed.hedge, "up", "--port", str(port)]
+        process = psutil.Popen(command, cwd=project.folder, env=environment, stdout=log, stderr=log)
+        try:
+            text = Path(log.name).read_text
+            wait_for(lambda: process.poll() is not None or "Ready at" in text())
+            assert process.poll() is None, text()
+            url = f"http://127.0.0.1:{port}"
+            with httpx.Client(base_url=f"{url}/api", auth=(USER, PASSWORD), trust_env=False, timeout=60) as api:
+                found = {each["name"]: each for each in api.post("/deployments/filter").json()}
+                yield SimpleNamespace(
+                    project=project, process=process, url=url, api=api, deployments=found, alerts=alerts, log=text
+                )
+        finally:
+            if process.poll() is None:
+                process.terminate()
+                process.wait(60)
+
+
+def start(service, name, **body):
+    return service.api.post(f"/deployments/{service.deployments[name]['id']}/create_flow_run", json=body).json()["id"]
+
+
+def final_state(service, flow_run):
+    def state():
+        found = service.api.get(f"/flow_runs/{flow_run}").json()["state"]
+        return found["type"] in ("COMPLETED", "FAILED", "CRASHED") and found
+
+    return wait_for(state)
+
+
+def of_run(service, kind, flow_run):
+    return service.api.post(f"/{kind}/filter", json={"flow_runs": {"id": {"any_": [flow_run]}}}).json()
+
+
+def test_the_schedule_comes_from_the_configuration_and_the_api_needs_its_password(service):
+    [schedule] = service.deployments["nightly"]["schedules"]
+    assert (schedule["schedule"]["cron"], schedule["schedule"]["timezone"]) == ("15 3 29 2 *", "America/Chicago")
+    assert service.deployments["backfill"]["schedules"] == []
+    assert httpx.post(f"{service.url}/api/deployments/filter", trust_env=False).status_code == 401
+
+
+@pytest.mark.skipif(not shutil.which("chromium"), reason="chromium is not on PATH")
+def test_a_backfill_from_the_form_writes_its_dates(service):
+    with sync_playwright() as playwright:
+        flags = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
+        page = browser.new_page(viewport={"width": 1280, "height": 1400})
+        page.set_default_timeout(90_000)
+        page.route("**/*", lambda route: route.continue_() if service.url in route.request.url else route.abort())
+        page.goto(service.url)
+        page.get_by_placeholder("admin:pass").fill(f"{USER}:{PASSWORD}")
+        page.get_by_role("button", name="Login").click()
+        page.get_by_role("button", name="Deployments").wait_for()
+        page.goto(f"{service.url}/deployments/deployment/{service.deployments['backfill']['id']}/run")
+        expect(page.get_by_text("The first as-of date to recompute.")).to_be_visible(timeout=90_000)
+        for field, day in enumerate(("8", "21")):
+            page.locator(".p-date-input").nth(field).click()
+            page.locator(".p-calendar-header__before button").click()
+            page.locator(".p-calendar-date-picker__date--in-month").get_by_text(day, exact=True).click()
+            page.get_by_role("button", name="Apply").click()
+        page.get_by_role("button", name="Add item").click()
+        page.locator(".schema-form-property-array-item textarea").fill("crude")
+        with page.expect_response("**/create_flow_run") as reply:
+            page.get_by_role("button", name="Submit").click()
+        flow_run = reply.value.json()["id"]
+        browser.close()
+
+    assert final_state(service, flow_run)["type"] == "COMPLETED", service.log()
+    rows = service.project.sql("FROM hedge_ratios WHERE method_id = 'min_variance' AND horizon_level = 0 ORDER BY ALL")
+    days = pd.bdate_range(LAST_MONTH.replace(day=8), LAST_MONTH.replace(day=21))
+    assert rows[["study", "as_of_date"]].values.tolist() == [["crude", day] for day in days]
+    returns = np.log(PRICES).diff().loc[: days[-1]].iloc[-100:]
+    assert rows["hedge_ratio"].iloc[-1] == pytest.approx(np.polyfit(returns["crude_1"], returns["crude"], 1)[0])
+
+    artifacts = of_run(service, "artifacts", flow_run)
+    assert {each["key"] for each in artifacts} == {None, "latest-hedges", "data-findings", "work-done"}
+    assert [each["data"] for each in artifacts if each["type"] == "progress"] == [100]
+    wanted = {"read and validate prices", "crude: estimate min_variance", "publish tables and report"}
+    assert wait_for(lambda: wanted <= {each["name"] for each in of_run(service, "task_runs", flow_run)}, 60)
+
+
+def test_a_late_run_uses_its_scheduled_date_and_a_refused_backfill_calls_the_webhook(service):
+    day = PRICES.index[-3]
+    # 02:00 UTC is still the evening before in Chicago.
+    scheduled = {"scheduled_time": f"{day + pd.Timedelta(days=1):%Y-%m-%d}T02:00:00Z"}
+    late = start(service, "nightly", state={"type": "SCHEDULED", "state_details": scheduled})
+    reversed_dates = start(service, "backfill", parameters={"start": "2020-02-01", "end": "2020-01-01"})
+
+    assert final_state(service, late)["type"] == "COMPLETED", service.log()
+    assert service.project.value("SELECT max(as_of_date) FROM hedge_ratios") == day
+    assert service.project.value("SELECT last(flow_run_id ORDER BY run_id) FROM runs") == late
+    assert "is after the end" in final_state(service, reversed_dates)["message"]
+    [(path, body)] = wait_for(lambda: service.alerts)
+    assert (path, json.loads(body)["state"]) == ("/s3cret", "failed")
+    assert "s3cret" not in service.log() + service.api.post("/logs/filter", json={}).text
+
+
+def test_sigterm_stops_every_process(service):
+    family = service.process.children(recursive=True)
+    assert len(family) >= 2
+    service.process.send_signal(signal.SIGTERM)
+    assert service.process.wait(60) == 0
+    assert [each for each in family if each.is_running() and each.status() != psutil.STATUS_ZOMBIE] == []
+
+
+def test_the_demo_runs_offline_and_says_what_its_prices_are(installed, tmp_path):
+    def run(*arguments):
+        command = [installed.hedge, *arguments]
+        return subprocess.run(command, cwd=tmp_path, env=installed.environment, capture_output=True, text=True)
+
+    installed.outside.clear()
+    result = run("demo")
+    assert result.returncode == 0, result.stderr
+    assert result.stdout.count("Simulated prices.") == 2
+    assert result.stdout.count("stands in for the future") == 2
+    assert "Warning" not in result.stderr
+    assert installed.outside == []
+    assert (tmp_path / "hedge-data/published/report.html").exists()
+    studies = run("sql", "SELECT study FROM studies WHERE simulated", "--format", "csv").stdout
+    assert studies.split() == ["study", "simulated_producer", "simulated_refiner"]
+    assert run("status").returncode == 0
