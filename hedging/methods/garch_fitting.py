@@ -58,16 +58,17 @@ class Standardised:
 
 def maximise(model: int, starts: Iterable[Sequence[float]], data: FloatArray, moments: FloatArray = _NO_MOMENTS) -> Fit:
     """The highest peak reached from ``starts``, or else the highest point. The likelihood lacks its constant."""
-    points = [np.array(start, dtype=np.float64) for start in starts]
-    searches = [(*descend(model, x, data, moments), x) for x in points]
-    fits = []
-    # Searches that end on one peak differ only by rounding, which must not choose among them.
-    for loss, iterations, x in sorted(searches, key=lambda search: round(search[0], 9)):
-        gain = remaining_gain(model, x, data, moments)
-        fits.append(Fit(parameters_at(model, x), -loss * data.shape[1], iterations, gain))
-        if fits[-1].converged:
-            return fits[-1]
-    return fits[0]
+    fits: list[Fit] = []
+    known = math.inf
+    for start in starts:
+        x = np.array(start, dtype=np.float64)
+        loss, iterations = descend(model, x, data, moments, known)
+        # Two searches that end on one peak differ only by rounding, which must not choose between them.
+        if not fits or loss < known - 1e-10:
+            gain = remaining_gain(model, x, data, moments)
+            fits.append(Fit(parameters_at(model, x), -loss * data.shape[1], iterations, gain))
+            known = loss if fits[-1].converged else known
+    return max(fits, key=lambda fit: (fit.converged, fit.log_likelihood))
 
 
 def inside(alpha: float, beta: float) -> tuple[float, float]:

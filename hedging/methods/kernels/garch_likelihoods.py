@@ -7,20 +7,27 @@ backward pass, which carries the derivative of all later terms with respect to e
 
 import math
 
+import numpy as np
 from numba import njit
 
 from hedging.arrays import FloatArray
 
-PATH_ROWS = 5
+PATH_ROWS = 11
+
+Triple = tuple[float, float, float]
 
 _BACKCAST_DAYS, _BACKCAST_DECAY = 75, 0.94
+_LOG_BLOCK = 16
+
+# Sums may be reordered, and each loop does one thing to few rows, so that it compiles to vector instructions.
+_kernel = njit(nogil=True, cache=True, error_model="numpy", fastmath={"reassoc", "contract"}, no_cfunc_wrapper=True)
 
 
-@njit(nogil=True, cache=True, error_model="numpy")
-def _backcast(residuals: FloatArray, factor: FloatArray, count: int) -> tuple[float, float, float]:
+@_kernel
+def _backcast(residuals: FloatArray, factor: FloatArray) -> tuple[float, float, float]:
     """arch's weighted mean of the first squared residuals; and that of the residuals, alone and times ``factor``."""
     weight, total, squares, plain, products = 1.0, 0.0, 0.0, 0.0, 0.0
-    for t in range(min(count, _BACKCAST_DAYS)):
+    for t in range(min(len(factor), _BACKCAST_DAYS)):
         total += weight
         squares += weight * residuals[t] * residuals[t]
         plain += weight * residuals[t]
@@ -29,139 +36,179 @@ def _backcast(residuals: FloatArray, factor: FloatArray, count: int) -> tuple[fl
     return squares / total, plain / total, products / total
 
 
-@njit(nogil=True, cache=True, error_model="numpy")
-def _mean_log(values: FloatArray, count: int) -> float:
-    """Logarithms are the slowest part of a likelihood, so one is taken for a long product of values."""
-    total, product = 0.0, 1.0
+@_kernel
+def _sum_of_logs(values: FloatArray) -> float:
+    """Logarithms are the slowest part of a likelihood, so one is taken for the product of each block of values."""
+    total, whole, faults = 0.0, len(values) // _LOG_BLOCK, 0
+    for t in range(len(values)):
+        faults += not values[t] > 0
+    for block in range(whole):
+        product = 1.0
+        for t in range(_LOG_BLOCK):
+            product *= values[np.uint64(block * _LOG_BLOCK + t)]
+        total += math.log(product)
+    for t in range(whole * _LOG_BLOCK, len(values)):
+        total += math.log(values[t])
+    return math.inf if faults else total
+
+
+@_kernel
+def _residuals(returns: FloatArray, regressor: FloatArray, constant: float, slope: float, out: FloatArray) -> None:
+    for t in range(len(returns)):
+        out[t] = returns[t] - constant - slope * regressor[t]
+
+
+@_kernel
+def _products(first: FloatArray, second: FloatArray, constant: float, weight: float, out: FloatArray) -> None:
+    for t in range(len(first)):
+        out[t] = constant + weight * first[t] * second[t]
+
+
+@_kernel
+def _accumulate(values: FloatArray, decay: float, start: int, direction: int) -> None:
+    """Add ``decay`` times each value to the next, from one end. Two at a time halves the chain of dependent steps."""
+    last, squared, t = values[start], decay * decay, start
+    for _ in range((len(values) - 1) // 2):
+        near, far = np.uint64(t + direction), np.uint64(t + 2 * direction)
+        pair = values[far] + decay * values[near]
+        values[near] += decay * last
+        values[far] = last = pair + squared * last
+        t += 2 * direction
+    if len(values) % 2 == 0:
+        values[t + direction] += decay * last
+
+
+@_kernel
+def _recurse(first: FloatArray, second: FloatArray, c: float, a: float, b: float, start: float, out: FloatArray) -> None:
+    """``out[t + 1] = c + a·first[t]·second[t] + b·out[t]``: one element of any of the three models."""
+    out[0] = start
+    _products(first, second, c, a, out[1:])
+    _accumulate(out, b, 0, 1)
+
+
+@_kernel
+def _unwind(first: FloatArray, second: FloatArray, b: float, path: FloatArray, by: FloatArray) -> Triple:
+    """Derivatives by ``_recurse``'s c, a and b. ``by`` holds those of each day's own term, and gains all later days'."""
+    count = len(first)
+    by[count] = 0.0
+    _accumulate(by, b, count, -1)
+    later, by_c, by_a, by_b = by[1:], 0.0, 0.0, 0.0
     for t in range(count):
-        if not values[t] > 0:
-            return math.inf
-        product *= values[t]
-        if not 1e-200 < product < 1e200:
-            total, product = total + math.log(product), 1.0
-    return (total + math.log(product)) / count
+        by_c += later[t]
+        by_a += later[t] * first[t] * second[t]
+        by_b += later[t] * path[t]
+    return by_c, by_a, by_b
 
 
-@njit(nogil=True, cache=True, error_model="numpy")
+@_kernel
 def univariate_filter(p: FloatArray, data: FloatArray, path: FloatArray) -> None:
     """``p``: constant, slope, omega, alpha, beta. ``data``: returns, regressor. ``path``: variance, residuals."""
-    count, omega, alpha, beta = data.shape[1], p[2], p[3], p[4]
-    for t in range(count):
-        path[1, t] = data[0, t] - p[0] - p[1] * data[1, t]
-    variance = omega + (alpha + beta) * _backcast(path[1], data[1], count)[0]
-    for t in range(count):
-        path[0, t] = variance
-        variance = omega + alpha * path[1, t] * path[1, t] + beta * variance
-    path[0, count] = variance
+    residuals = path[1, :-1]
+    _residuals(data[0], data[1], p[0], p[1], residuals)
+    _recurse(residuals, residuals, p[2], p[3], p[4], p[2] + (p[3] + p[4]) * _backcast(residuals, data[1])[0], path[0])
 
 
-@njit(nogil=True, cache=True, error_model="numpy")
+@_kernel
 def univariate_loss(p: FloatArray, data: FloatArray, path: FloatArray, gradient: FloatArray) -> float:
     univariate_filter(p, data, path)
     count, alpha, beta = data.shape[1], p[3], p[4]
-    squares = later = by_constant = by_slope = by_omega = by_alpha = by_beta = 0.0
-    for t in range(count - 1, -1, -1):
-        variance, residual = path[0, t], path[1, t]
-        inverse = 1 / variance
-        scaled = residual * inverse
-        squares += residual * scaled
-        by_residual = 2 * (scaled + alpha * later * residual)
+    variance, residuals, scaled, by, regressor = path[0], path[1, :-1], path[2], path[3], data[1]
+    squares = by_constant = by_slope = 0.0
+    for t in range(count):
+        inverse = 1 / variance[t]
+        scaled[t] = ratio = residuals[t] * inverse
+        squares += residuals[t] * ratio
+        by[t] = inverse - ratio * ratio
+    by_omega, by_alpha, by_beta = _unwind(residuals, residuals, beta, variance, by)
+    for t in range(count):
+        by_residual = scaled[t] + alpha * by[t + 1] * residuals[t]
         by_constant -= by_residual
-        by_slope -= by_residual * data[1, t]
-        by_alpha += later * residual * residual
-        by_beta += later * variance
-        later = inverse - scaled * scaled + beta * later
-        by_omega += later
-    backcast, plain, products = _backcast(path[1], data[1], count)
-    half = 0.5 / count
-    gradient[0] = half * (by_constant - 2 * later * (alpha + beta) * plain)
-    gradient[1] = half * (by_slope - 2 * later * (alpha + beta) * products)
-    gradient[2] = half * by_omega
-    gradient[3] = half * (by_alpha + later * backcast)
-    gradient[4] = half * (by_beta + later * backcast)
-    return 0.5 * _mean_log(path[0], count) + half * squares
+        by_slope -= by_residual * regressor[t]
+    backcast, plain, products = _backcast(residuals, regressor)
+    gradient[0] = (by_constant - by[0] * (alpha + beta) * plain) / count
+    gradient[1] = (by_slope - by[0] * (alpha + beta) * products) / count
+    gradient[2] = 0.5 * (by_omega + by[0]) / count
+    gradient[3] = 0.5 * (by_alpha + by[0] * backcast) / count
+    gradient[4] = 0.5 * (by_beta + by[0] * backcast) / count
+    return 0.5 * (_sum_of_logs(variance[:count]) + squares) / count
 
 
-@njit(nogil=True, cache=True, error_model="numpy")
+@_kernel
 def vech_filter(p: FloatArray, data: FloatArray, first: FloatArray, path: FloatArray) -> None:
     """``p``: two constants, two slopes, then c, a and b, each in the order spot, cross, futures.
 
     ``data``: spot, futures, regressor. ``path``: the covariance matrix, from ``first`` on, then the two residuals.
     """
-    count = data.shape[1]
-    ss, sf, ff = first[0], first[1], first[2]
-    m_s, m_f, u_s, u_f = p[0], p[1], p[2], p[3]
-    c0, c1, c2, a0, a1, a2, b0, b1, b2 = p[4], p[5], p[6], p[7], p[8], p[9], p[10], p[11], p[12]
-    for t in range(count):
-        s, f = data[0, t] - m_s - u_s * data[2, t], data[1, t] - m_f - u_f * data[2, t]
-        path[0, t], path[1, t], path[2, t], path[3, t], path[4, t] = ss, sf, ff, s, f
-        ss, sf, ff = c0 + a0 * s * s + b0 * ss, c1 + a1 * s * f + b1 * sf, c2 + a2 * f * f + b2 * ff
-    path[0, count], path[1, count], path[2, count] = ss, sf, ff
+    for leg in range(2):
+        _residuals(data[leg], data[2], p[leg], p[2 + leg], path[3 + leg])
+    for i in range(3):
+        _recurse(path[3 + i // 2, :-1], path[3 + (i + 1) // 2, :-1], p[4 + i], p[7 + i], p[10 + i], first[i], path[i])
 
 
-@njit(nogil=True, cache=True, error_model="numpy")
+@_kernel
 def vech_loss(p: FloatArray, data: FloatArray, first: FloatArray, path: FloatArray, gradient: FloatArray) -> float:
     vech_filter(p, data, first, path)
-    count = data.shape[1]
-    a_ss, a_sf, a_ff, b_ss, b_sf, b_ff = p[7], p[8], p[9], p[10], p[11], p[12]
-    squares = later_ss = later_sf = later_ff = m_s = m_f = u_s = u_f = 0.0
-    c0 = c1 = c2 = a0 = a1 = a2 = b0 = b1 = b2 = 0.0
-    for t in range(count - 1, -1, -1):
-        ss, sf, ff, s, f = path[0, t], path[1, t], path[2, t], path[3, t], path[4, t]
-        path[0, t] = determinant = ss * ff - sf * sf
-        inverse = 1 / determinant
-        scaled_s, scaled_f = (ff * s - sf * f) * inverse, (ss * f - sf * s) * inverse
-        squares += s * scaled_s + f * scaled_f
-        by_s = 2 * (scaled_s + a_ss * later_ss * s) + a_sf * later_sf * f
-        by_f = 2 * (scaled_f + a_ff * later_ff * f) + a_sf * later_sf * s
-        m_s, m_f, u_s, u_f = m_s - by_s, m_f - by_f, u_s - by_s * data[2, t], u_f - by_f * data[2, t]
-        c0, c1, c2 = c0 + later_ss, c1 + later_sf, c2 + later_ff
-        a0, a1, a2 = a0 + later_ss * s * s, a1 + later_sf * s * f, a2 + later_ff * f * f
-        b0, b1, b2 = b0 + later_ss * ss, b1 + later_sf * sf, b2 + later_ff * ff
-        later_ss = ff * inverse - scaled_s * scaled_s + b_ss * later_ss
-        later_sf = -2 * (sf * inverse + scaled_s * scaled_f) + b_sf * later_sf
-        later_ff = ss * inverse - scaled_f * scaled_f + b_ff * later_ff
-    for i, total in enumerate((m_s, m_f, u_s, u_f, c0, c1, c2, a0, a1, a2, b0, b1, b2)):
-        gradient[i] = 0.5 * total / count
-    return 0.5 * (_mean_log(path[0], count) + squares / count)
+    count, regressor = data.shape[1], data[2]
+    ss, sf, ff, s, f, by_ss, by_sf, by_ff = path[0], path[1], path[2], path[3], path[4], path[5], path[6], path[7]
+    inverse, scaled_s, scaled_f = path[8], path[9], path[10]
+    squares = m_s = m_f = u_s = u_f = 0.0
+    for t in range(count):
+        inverse[t] = 1 / (ss[t] * ff[t] - sf[t] * sf[t])
+    for t in range(count):
+        scaled_s[t] = (ff[t] * s[t] - sf[t] * f[t]) * inverse[t]
+    for t in range(count):
+        scaled_f[t] = (ss[t] * f[t] - sf[t] * s[t]) * inverse[t]
+    for t in range(count):
+        by_ss[t] = ff[t] * inverse[t] - scaled_s[t] * scaled_s[t]
+    for t in range(count):
+        by_sf[t] = -2 * (sf[t] * inverse[t] + scaled_s[t] * scaled_f[t])
+    for t in range(count):
+        by_ff[t] = ss[t] * inverse[t] - scaled_f[t] * scaled_f[t]
+    for i in range(3):
+        totals = _unwind(path[3 + i // 2, :-1], path[3 + (i + 1) // 2, :-1], p[10 + i], path[i], path[5 + i])
+        for term in range(3):
+            gradient[4 + 3 * term + i] = 0.5 * totals[term] / count
+    for t in range(count):
+        squares += s[t] * scaled_s[t] + f[t] * scaled_f[t]
+        by_s = scaled_s[t] + p[7] * by_ss[t + 1] * s[t] + 0.5 * p[8] * by_sf[t + 1] * f[t]
+        by_f = scaled_f[t] + p[9] * by_ff[t + 1] * f[t] + 0.5 * p[8] * by_sf[t + 1] * s[t]
+        m_s, m_f, u_s, u_f = m_s - by_s, m_f - by_f, u_s - by_s * regressor[t], u_f - by_f * regressor[t]
+    gradient[0], gradient[1], gradient[2], gradient[3] = m_s / count, m_f / count, u_s / count, u_f / count
+    return 0.5 * (squares - _sum_of_logs(inverse[:count])) / count
 
 
-@njit(nogil=True, cache=True, error_model="numpy")
+@_kernel
 def correlation_filter(p: FloatArray, data: FloatArray, target: FloatArray, path: FloatArray) -> None:
     """Engle's Q, into rows 0 to 2. ``p``: a, b. ``data``: the two legs' standardised residuals."""
-    count, a, b = data.shape[1], p[0], p[1]
-    ss, sf, ff = target[0], target[1], target[2]
-    c0, c1, c2 = (1 - a - b) * ss, (1 - a - b) * sf, (1 - a - b) * ff
-    for t in range(count):
-        path[0, t], path[1, t], path[2, t] = ss, sf, ff
-        s, f = data[0, t], data[1, t]
-        ss, sf, ff = c0 + a * s * s + b * ss, c1 + a * s * f + b * sf, c2 + a * f * f + b * ff
-    path[0, count], path[1, count], path[2, count] = ss, sf, ff
+    for i in range(3):
+        _recurse(data[i // 2], data[(i + 1) // 2], (1 - p[0] - p[1]) * target[i], p[0], p[1], target[i], path[i])
 
 
-@njit(nogil=True, cache=True, error_model="numpy")
+@_kernel
 def correlation_loss(
     p: FloatArray, data: FloatArray, target: FloatArray, path: FloatArray, gradient: FloatArray
 ) -> float:
     """What the correlation adds to the two legs' own losses."""
     correlation_filter(p, data, target, path)
-    count, b = data.shape[1], p[1]
-    t0, t1, t2 = target[0], target[1], target[2]
-    squares = later_ss = later_sf = later_ff = by_a = by_b = 0.0
-    for t in range(count - 1, -1, -1):
-        ss, sf, ff, s, f = path[0, t], path[1, t], path[2, t], data[0, t], data[1, t]
-        by_a += later_ss * (s * s - t0) + later_sf * (s * f - t1) + later_ff * (f * f - t2)
-        by_b += later_ss * (ss - t0) + later_sf * (sf - t1) + later_ff * (ff - t2)
-        scale = 1 / math.sqrt(ss * ff)
-        rho = sf * scale
-        path[0, t] = unexplained = 1 - rho * rho
-        inverse = 1 / unexplained
-        form = (s * s + f * f - 2 * rho * s * f) * inverse
-        squares += form - s * s - f * f
-        by_rho = 2 * (rho * (form - 1) - s * f) * inverse
-        by_log_scale = -0.5 * by_rho * rho * scale * scale
-        later_ss = by_log_scale * ff + b * later_ss
-        later_sf = by_rho * scale + b * later_sf
-        later_ff = by_log_scale * ss + b * later_ff
-    gradient[0], gradient[1] = 0.5 * by_a / count, 0.5 * by_b / count
-    return 0.5 * (_mean_log(path[0], count) + squares / count)
+    count, s, f = data.shape[1], data[0], data[1]
+    ss, sf, ff, scale, unexplained = path[0], path[1], path[2], path[3], path[4]
+    by_ss, by_sf, by_ff = path[5], path[6], path[7]
+    squares = gradient[0] = gradient[1] = 0.0
+    for t in range(count):
+        scale[t] = 1 / math.sqrt(ss[t] * ff[t])
+    for t in range(count):
+        unexplained[t] = 1 - (sf[t] * scale[t]) ** 2
+    for t in range(count):
+        rho, inverse = sf[t] * scale[t], 1 / unexplained[t]
+        form = (s[t] * s[t] + f[t] * f[t] - 2 * rho * s[t] * f[t]) * inverse
+        squares += form - s[t] * s[t] - f[t] * f[t]
+        by_sf[t] = 2 * (rho * (form - 1) - s[t] * f[t]) * inverse * scale[t]
+    for t in range(count):
+        scale[t] *= -0.5 * by_sf[t] * sf[t] * scale[t]
+    _products(scale[:count], ff, 0.0, 1.0, by_ss)
+    _products(scale[:count], ss, 0.0, 1.0, by_ff)
+    for i in range(3):
+        by_c, by_a, by_b = _unwind(data[i // 2], data[(i + 1) // 2], p[1], path[i], path[5 + i])
+        gradient[0] += 0.5 * (by_a - by_c * target[i]) / count
+        gradient[1] += 0.5 * (by_b - by_c * target[i]) / count
+    return 0.5 * (_sum_of_logs(unexplained[:count]) + squares) / count

@@ -14,7 +14,7 @@ from hedging.methods.kernels.garch_coordinates import loss_at
 from hedging.methods.kernels.garch_likelihoods import PATH_ROWS
 
 _MOST_ITERATIONS, _MOST_TRIALS = 1000, 30
-_FLAT = 1e-9
+_FLAT, _LEVELLING, _SAME_LOSS = 1e-9, 1e-2, 1e-6
 _LONGEST_STEP = 0.25
 _ROUNDING = 1e-13
 _DIFFERENCE = 1e-6
@@ -54,8 +54,11 @@ def _update(inverse: FloatArray, move: FloatArray, change: FloatArray) -> None:
 
 
 @njit(nogil=True, cache=True, error_model="numpy")
-def descend(model: int, x: FloatArray, data: FloatArray, moments: FloatArray) -> tuple[float, int]:
-    """Move ``x`` downhill until the gradient vanishes or no step helps. Returns the loss and the number of steps."""
+def descend(model: int, x: FloatArray, data: FloatArray, moments: FloatArray, known: float) -> tuple[float, int]:
+    """Move ``x`` downhill until the gradient vanishes or no step helps. Returns the loss and the number of steps.
+
+    A search that is levelling out at the loss of a ``known`` minimum is only finding it again, and stops early.
+    """
     size, path = len(x), np.empty((PATH_ROWS, data.shape[1] + 1))
     gradient, trial, there, move = np.empty(size), np.empty(size), np.empty(size), np.empty(size)
     inverse = np.empty((size, size))
@@ -64,7 +67,7 @@ def descend(model: int, x: FloatArray, data: FloatArray, moments: FloatArray) ->
             inverse[i, j] = i == j
     loss = loss_at(model, x, data, moments, path, gradient)
     for iteration in range(_MOST_ITERATIONS):
-        if loss == math.inf or _largest(gradient) < _FLAT:
+        if loss == math.inf or _largest(gradient) < (_LEVELLING if 0 <= loss - known < _SAME_LOSS else _FLAT):
             return loss, iteration
         for i in range(size):
             move[i] = -_dot(inverse[i], gradient)
