@@ -79,7 +79,9 @@ def _accumulate(values: FloatArray, decay: float, start: int, direction: int) ->
 
 
 @_kernel
-def _recurse(first: FloatArray, second: FloatArray, c: float, a: float, b: float, start: float, out: FloatArray) -> None:
+def _recurse(
+    first: FloatArray, second: FloatArray, c: float, a: float, b: float, start: float, out: FloatArray
+) -> None:
     """``out[t + 1] = c + a·first[t]·second[t] + b·out[t]``: one element of any of the three models."""
     out[0] = start
     _products(first, second, c, a, out[1:])

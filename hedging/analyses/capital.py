@@ -1,0 +1,96 @@
+"""``capital_requirements``: the capital behind each hedge, on the latest date and on those asked for."""
+
+import zlib
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+
+from hedging.analyses.columns import table
+from hedging.analyses.job import Job, Rows, Schedule, StoredRatios
+from hedging.analyses.study import Study
+from hedging.arrays import FloatArray, IntArray
+from hedging.methods.registry import NamedMethod
+from hedging.methods.status import STATUS_NAMES, Status
+from hedging.simulation.capital import Requirement, minimum_capital
+from hedging.wavelets.filters import holding_periods
+
+_TIME_VARYING = {"garch", "dcc", "wavelet_network"}
+
+
+def plan(study: Study) -> list[Job]:
+    wanted = "capital" in study.config.model_fields_set or any(each.name in _TIME_VARYING for each in study.methods)
+    return [Capital(method) for method in study.methods] if wanted and study.config.capital.enabled else []
+
+
+@dataclass(frozen=True)
+class Capital(Job):
+    method: NamedMethod
+
+    task = "capital"
+    tables = ("capital_requirements",)
+
+    @property
+    def name(self) -> str:
+        return f"capital:{self.method.method_id}"
+
+    @property
+    def reads(self) -> tuple[str, ...]:
+        return (self.method.method_id,)
+
+    def schedule(self, study: Study) -> Schedule:
+        """A chosen date stands for the last hedge on or before it."""
+        chosen = np.array(study.config.capital.dates, dtype="datetime64[D]")
+        counts = np.append(np.searchsorted(study.dates[study.positions], chosen, side="right"), len(study.positions))
+        positions = study.positions[np.unique(counts[counts > 0]) - 1]
+        return Schedule(positions, study.first_read(self.method, positions), positions)
+
+    def compute(self, study: Study, positions: IntArray, ratios: StoredRatios) -> Rows:
+        for position in positions.tolist():
+            held = ratios[self.method.method_id][position]
+            horizons = _horizons(study, 0)
+            unhedged = self._simulate(study, position, np.zeros_like(held[0]), horizons)
+            by_horizon = dict(zip(horizons, unhedged.capital, strict=True))
+            for level in study.levels:
+                yield "capital_requirements", self._rows(study, position, level, held[level], by_horizon)
+
+    def _rows(self, study: Study, position: int, level: int, held: FloatArray, unhedged: dict[int, float]) -> pa.Table:
+        horizons = _horizons(study, level)
+        capital, on_coefficients, status = np.full(len(horizons), np.nan), np.nan, "no_ratio"
+        if np.isfinite(held).all():
+            found = self._simulate(study, position, held, horizons)
+            capital, status = found.capital, STATUS_NAMES[found.status]
+            if level:
+                on_coefficients = self._simulate(study, position, held, [1], level).capital[0]
+        return table(
+            as_of_date=study.dates[position],
+            method_id=self.method.method_id,
+            horizon_level=level,
+            holding_periods=horizons,
+            confidence=study.config.capital.confidence,
+            n_paths=study.config.capital.paths,
+            capital=capital,
+            unhedged_capital=[unhedged[horizon] for horizon in horizons],
+            coefficient_capital=np.where(np.equal(horizons, 1), on_coefficients, np.nan),
+            status=status,
+        )
+
+    def _simulate(
+        self, study: Study, position: int, held: FloatArray, horizons: list[int], level: int = 0
+    ) -> Requirement:
+        """From the window's hedged returns, or its hedged coefficients of ``level``."""
+        window, settings = study.returns.windows(level, np.array([position])), study.config.capital
+        span = slice(window.starts[0], window.stops[0])
+        if window.long_enough[0] and np.ptp(window.spot[span]) == 0:
+            return Requirement(np.full(len(horizons), np.nan), Status.CONSTANT_SPOT)
+        hedged = window.spot[span] - (window.futures[span] * held).sum(axis=1)
+        # What a perfect hedge leaves is rounding, which has no dynamics to fit.
+        if np.abs(hedged).max(initial=0) <= 1e-9 * np.abs(window.spot[span]).max(initial=0):
+            hedged[:] = 0.0
+        seed = study.returns.seed, zlib.crc32(self.method.method_id.encode()), study.dates[position].item().toordinal()
+        return minimum_capital(hedged, horizons, settings.confidence, settings.paths, seed, autoregressive=level == 0)
+
+
+def _horizons(study: Study, level: int) -> list[int]:
+    levels = (0, level) if level else study.levels
+    return sorted(set(study.config.capital.horizons or map(holding_periods, levels)))
