@@ -36,7 +36,7 @@ class Designations:
         return exposure.sign * position.sum(axis=-1), -exposure.sign * futures.sum(axis=-1)
 
     def regression(self, through: IntArray, length: int, most: int) -> Regression:
-        """On the latest ``most`` changes of ``length`` periods up to rows ``through``. They do not overlap, as F needs."""
+        """On the latest ``most`` changes of ``length`` periods up to rows ``through``, which do not overlap."""
         most = min(most, len(self.exposure) // length + 1)
         ends = np.maximum(through[:, None] - length * np.arange(most), 0)
         starts, measured = np.maximum(ends - length, 0), np.cumsum(self.exposure.measured)

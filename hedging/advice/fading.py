@@ -64,4 +64,7 @@ def _faded_moments(
                 for j in range(i + 1):
                     value = (products[i, j] - sums[i] * sums[j] / total) / total
                     covariance[slot, i, j], covariance[slot, j, i] = value, value
+                # What is left of a constant column is rounding error.
+                if covariance[slot, i, i] < 1e-12 * products[i, i] / total:
+                    covariance[slot, i, i] = 0.0
     return covariance, count

@@ -25,10 +25,12 @@ _REMARKS = (
     "; raised to cut the worst losses",
     "; lowered to cut the worst losses",
     "; unchanged, because the new estimate is within the no-trade band",
+    "; beware: these are large positions that mostly offset one another",
 )
 REASONS = (*_WITHOUT_ESTIMATE, *(finding + remark for finding in _FINDINGS for remark in _REMARKS))
 
 _NEAR, _WORTH_A_REMARK = 0.05, 0.02
+_HELD, _OFFSETTING = len(_REMARKS) - 2, len(_REMARKS) - 1
 
 
 def explain(target: Target, naive: FloatArray, factors: FloatArray, ratios: FloatArray, held: BoolArray) -> IntArray:
@@ -44,6 +46,9 @@ def explain(target: Target, naive: FloatArray, factors: FloatArray, ratios: Floa
     pushes = np.stack([target.recent, basis, target.ratios * (factors[:, None] - 1)]) * np.sign(ratios) / np.abs(size)
     main = np.abs(pushes).argmax(axis=0)
     push = np.take_along_axis(pushes, main[None], axis=0)[0]
-    remarks = np.where(held[:, None], 7, np.where(np.abs(push) >= _WORTH_A_REMARK, 1 + 2 * main + (push < 0), 0))
+    remarks = np.where(np.abs(push) >= _WORTH_A_REMARK, 1 + 2 * main + (push < 0), 0)
+    remarks[held] = _HELD
+    offset = np.abs(ratios).sum(axis=1) - np.abs(ratios.sum(axis=1))
+    remarks[offset > 2 * (np.abs(naive).sum() or 1.0)] = _OFFSETTING
     codes = len(_WITHOUT_ESTIMATE) + findings * len(_REMARKS) + remarks
     return np.where(target.moving[:, None], np.where(target.enough[:, None], codes, 0), 1)

@@ -40,11 +40,11 @@ def recommend(
     for holding, target in zip(holdings, rule.targets(rows, holdings), strict=True):
         estimated = target.enough & target.moving
         factors = np.where(estimated, tail_factors(rule, rows, holding, risk), 1.0)
-        aim, margin = target.ratios * factors[:, None], target.margin * factors[:, None]
+        aim, lower, upper = (each * factors[:, None] for each in (target.ratios, target.lower, target.upper))
         traded = _last_trades(aim, per_ratio, estimated, no_trade_band) if no_trade_band else np.arange(len(rows))
         ratios = aim[traded]
         reasons = explain(target, exposure.naive, factors, ratios, held=traded < np.arange(len(rows)))
-        lower, upper = np.minimum(aim - margin, ratios), np.maximum(aim + margin, ratios)
+        lower, upper = np.minimum(lower, ratios), np.maximum(upper, ratios)
         parts.append((ratios, lower, upper, ratios * per_ratio[traded], reasons))
     return Recommendations(*(np.stack(arrays, axis=1) for arrays in zip(*parts, strict=True)))
 

@@ -5,13 +5,16 @@ from functools import cached_property
 
 import numpy as np
 
-from hedging.advice.fading import FadedMoments, faded_mean, faded_moments
+from hedging.advice.fading import faded_mean, faded_moments
+from hedging.advice.regression import Fit, regress
 from hedging.arrays import BoolArray, FloatArray, IntArray
 from hedging.evaluation.exposure import Exposure
 
 # Half-lives, in periods.
 _RECENT, _USUAL = 10, 60
 _RECENT_SHARE = 0.4
+# A half-life as a share of the window, and the Wald statistic at which half of a change over it is believed.
+_LATELY, _BREAK = 0.15, 30.0
 _WIDEST_BASIS = 0.1
 _LARGEST_MOVE = 5.0
 _TRADING_DAYS = 252
@@ -19,14 +22,15 @@ _TRADING_DAYS = 252
 
 @dataclass(frozen=True)
 class Target:
-    """What the rule aims for on some rows. Where it has no estimate: the naive ratio, and a NaN ``margin``."""
+    """What the rule aims for on some rows. Where it has no estimate: the naive ratio, and no interval."""
 
     ratios: FloatArray
     """``(rows, m)``."""
-    margin: FloatArray
-    """``(rows, m)``: half the width of a 95% interval."""
+    lower: FloatArray
+    """``(rows, m)``: one end of a 95% interval for the minimum-variance ratio."""
+    upper: FloatArray
     long_run: FloatArray
-    """``(rows, m)``: the regression over the whole history, before the two adjustments."""
+    """``(rows, m)``: the regression over the whole history, before the adjustments."""
     recent: FloatArray
     """``(rows, m)``: what the latest returns add."""
     enough: BoolArray
@@ -36,20 +40,22 @@ class Target:
 
 
 @dataclass(frozen=True)
-class _Fit:
-    shift: FloatArray
-    """``(rows, m)``: the ratios less the naive ones."""
-    variance: FloatArray
-    """``(rows, m)``: of that estimate."""
-    freedom: FloatArray
-    """``(rows,)``: degrees of freedom."""
-    evidence: FloatArray
-    """``(rows,)``: the Wald statistic against the naive ratios."""
+class _Change:
+    """How far the one-period ratios of a shorter memory lie from those of the long run."""
 
-    @property
-    def believed(self) -> FloatArray:
-        """The shift, drawn towards one for one unless the evidence against that is strong."""
-        return self.shift * (self.evidence / (1 + self.evidence))[:, None]
+    size: FloatArray
+    variance: FloatArray
+
+    @classmethod
+    def between(cls, long_run: Fit, shorter: Fit) -> "_Change":
+        # With too few observations for so many futures, the shorter fit is all noise.
+        usable = (shorter.freedom >= 1)[:, None]
+        return cls(usable * (shorter.shift - long_run.shift), usable * shorter.variance)
+
+    def if_clear(self, threshold: float) -> "_Change":
+        """Almost nothing of a change that may be chance, and almost all of one that cannot be."""
+        believed = self.size**2 / np.maximum(self.size**2 + threshold * self.variance, 1e-300)
+        return _Change(believed * self.size, believed * self.variance)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,44 +71,43 @@ class Rule:
 
     def targets(self, rows: IntArray, holdings: tuple[int, ...]) -> list[Target]:
         """For each holding period, the ratios on ascending ``rows``."""
-        one_period = self._fit(rows, 1)
-        recent = _regress(self._moments(rows, 1, _RECENT, with_basis=False), self.exposure.naive, 1)
-        # With too few recent observations for so many futures, the recent fit is all noise.
-        usable = (recent.freedom >= 1)[:, None]
-        drift, noise = usable * (recent.shift - one_period.shift), usable * recent.variance
+        memory = np.inf if self.expanding else self.window
+        one_period = self._fit(rows, 1, memory, with_basis=True)
+        latest = _Change.between(one_period, self._fit(rows, 1, _RECENT))
+        lasting = _Change.between(one_period, self._fit(rows, 1, _LATELY * self.window)).if_clear(_BREAK)
         moving = self._last_move[rows] > np.maximum(rows - self.window, 0)
-        targets = []
-        for holding in holdings:
-            fit = one_period if holding == 1 else self._fit(rows, holding)
-            days = holding * _TRADING_DAYS / self.periods_per_year
-            share, scale = _RECENT_SHARE / np.sqrt(days), np.exp(-(1 - 1 / days) * self._dearness[rows])
-            long_run, enough = self.exposure.naive + fit.believed, fit.freedom >= 1
-            # The second term is the first of the Cornish-Fisher expansion of Student's quantile.
-            quantile = 1.96 + 2.37 / np.maximum(fit.freedom, 1)[:, None]
-            margin = scale * quantile * np.sqrt(fit.variance + share**2 * noise)
-            known = (enough & moving)[:, None]
-            ratios = np.where(known, (long_run + share * drift) * scale, self.exposure.naive)
-            targets.append(Target(ratios, np.where(known, margin, np.nan), long_run, share * drift, enough, moving))
-        return targets
+        fits = (one_period if each == 1 else self._fit(rows, each, memory, with_basis=True) for each in holdings)
+        return [
+            self._target(rows, holding, fit, latest, lasting, moving)
+            for holding, fit in zip(holdings, fits, strict=True)
+        ]
 
-    def _fit(self, rows: IntArray, holding: int) -> _Fit:
-        moments = self._moments(rows, holding, np.inf if self.expanding else self.window, with_basis=True)
-        return _regress(moments, self.exposure.naive, holding)
+    def _target(
+        self, rows: IntArray, holding: int, fit: Fit, latest: _Change, lasting: _Change, moving: BoolArray
+    ) -> Target:
+        naive, enough = self.exposure.naive, fit.freedom >= 1
+        share = _RECENT_SHARE / np.sqrt(holding * _TRADING_DAYS / self.periods_per_year)
+        recent = share * latest.size + (1 - share) * lasting.size
+        # A premium counts as passing in full once half of one usually goes within the holding period.
+        scale = np.exp(-np.clip(2 * fit.closing, 0, 1)[:, None] * self._dearness[rows])
+        long_run, known = naive + fit.believed, (enough & moving)[:, None]
+        ratios = np.where(known, (long_run + recent) * scale, naive)
+        variance = fit.variance + share**2 * latest.variance + (1 - share) ** 2 * lasting.variance
+        # The second term is the first of the Cornish-Fisher expansion of Student's quantile.
+        margin = scale * np.sqrt(variance) * (1.96 + 2.37 / np.maximum(fit.freedom, 1)[:, None])
+        # Centred on the estimate before it is drawn towards one for one, which would bias the interval.
+        centre = np.where(known, (naive + fit.shift + recent) * scale, np.nan)
+        return Target(ratios, centre - margin, centre + margin, long_run, recent, enough, moving)
 
-    def _moments(self, rows: IntArray, holding: int, half_life: float, *, with_basis: bool) -> FadedMoments:
-        """Of the position and the futures over past hedges, net of what the basis at their start foretold."""
+    def _fit(self, rows: IntArray, holding: int, half_life: float, with_basis: bool = False) -> Fit:
+        """Regress the position on the futures over past hedges. No single move of the futures may decide it."""
         position, futures = self._one_period if holding == 1 else self.exposure.changes(holding)
         size = np.einsum("pm,pm->p", futures, futures)
         usual = _LARGEST_MOVE**2 * faded_mean(size, _USUAL)
         weights = self._calm * np.divide(usual, size, out=np.ones_like(size), where=size > usual)
-        if not with_basis:
-            return faded_moments(np.column_stack([position, futures]), weights, half_life, rows)
-        found = faded_moments(
-            np.column_stack([position, futures, np.roll(self._basis, holding)]), weights, half_life, rows
-        )
-        link, spread = found.covariance[:, :-1, -1:], found.covariance[:, -1:, -1:]
-        foretold = link * link.transpose(0, 2, 1) / np.where(spread > 0, spread, np.inf)
-        return FadedMoments(found.covariance[:, :-1, :-1] - foretold, found.count)
+        basis = np.roll(self._basis, holding) if with_basis else np.zeros(len(position))
+        moments = faded_moments(np.column_stack([position, futures, basis]), weights, half_life, rows)
+        return regress(moments, self.exposure.naive, holding)
 
     @cached_property
     def _one_period(self) -> tuple[FloatArray, FloatArray]:
@@ -154,30 +159,3 @@ class Rule:
         position, futures = self._one_period
         moved = np.abs(np.vstack([position, futures.T])) > 0
         return np.maximum.accumulate(moved * np.arange(len(position)), axis=1).min(axis=0)
-
-
-def _regress(moments: FadedMoments, naive: FloatArray, holding: int) -> _Fit:
-    """Regress what the naive hedge leaves (the position is column 0) on the futures, with a weak prior on zero.
-
-    The prior lets a ratio move by about the position's volatility over its future's. That binds only on offsetting
-    positions in futures that are nearly alike.
-    """
-    position, cross, futures = moments.covariance[:, 0, 0], moments.covariance[:, 0, 1:], moments.covariance[:, 1:, 1:]
-    link = cross - np.einsum("rij,j->ri", futures, naive)
-    left = np.maximum(position - np.einsum("ri,i->r", cross + link, naive), 0)
-    own = np.einsum("rii->ri", futures)
-    diagonal = np.where(own > 0, own, 1.0)[:, None, :] * np.eye(len(naive))
-
-    def solved(ridge: FloatArray | float) -> tuple[FloatArray, FloatArray]:
-        matrix = futures + diagonal * (1e-8 + np.reshape(ridge, (-1, 1, 1)))
-        inverse = 1 / matrix if len(naive) == 1 else np.linalg.inv(matrix)
-        return np.einsum("rij,rj->ri", inverse, link), np.einsum("rii->ri", inverse)
-
-    # Sums of k independent steps that overlap raise the variance of a slope by (2k² + 1) / 3k.
-    freedom = moments.count * 3 * holding / (2 * holding**2 + 1) - len(naive) - 1
-    scale = np.maximum(np.maximum(position, left), 1e-300)
-    unexplained = np.maximum(left - np.einsum("ri,ri->r", solved(0.0)[0], link), 1e-12 * scale)
-    noise = unexplained / np.maximum(freedom, 1)
-    shift, spread = solved(noise / scale)
-    evidence = np.maximum(np.einsum("ri,ri->r", shift, link), 0) / noise
-    return _Fit(shift, noise[:, None] * np.abs(spread), freedom, evidence)

@@ -9,7 +9,7 @@ from hedging.config.section import Section
 
 
 class AdviceKeys(Section):
-    quantity: PositiveFloat | None = None
+    quantity: Annotated[PositiveFloat, Field(le=1e15)] | None = None
     holding_periods: tuple[Annotated[int, Field(ge=1, le=10_000)], ...] = ()
     risk: Literal["variance", "semivariance", "var", "cvar"] = "variance"
     no_trade_band: NonNegativeFloat = 0.0

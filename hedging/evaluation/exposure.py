@@ -76,7 +76,7 @@ class Exposure:
         return self.units[rows] * (self.spot_prices[rows, :1] if self.by_value else 1.0)
 
     def changes(self, holding: int) -> tuple[FloatArray, FloatArray]:
-        """Results of a long position ``(p,)`` and of each future ``(p, m)`` over the ``holding`` periods up to each row.
+        """Results of a long position ``(p,)`` and of each future ``(p, m)`` over ``holding`` periods up to each row.
 
         NaN where no hedge could have been sized at both ends, or no step between them is known.
         """
