@@ -1,0 +1,11 @@
+-- Engle-Granger test of each spot price against the price of its paired future, over the study's whole history.
+-- key: study, instrument, futures
+-- in_logs: Whether prices are in logarithms, without those at or below zero. False with difference returns.
+-- intercept: Of the regression of the spot price on the futures price.
+-- slope: Of that regression.
+-- lags: Lagged differences in the Dickey-Fuller regression of its residuals, chosen by BIC.
+-- statistic: The Dickey-Fuller t-statistic.
+-- critical_value: The statistic below which the prices are cointegrated at the 5% level.
+-- p_value: Small when the prices are cointegrated.
+-- status: ok, or why the test could not be made.
+SELECT * EXCLUDE (job) FROM warehouse.cointegration ORDER BY study, instrument, futures

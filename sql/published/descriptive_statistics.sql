@@ -1,0 +1,14 @@
+-- The distribution of each leg's returns (level 0) and wavelet coefficients over the study's whole history. Signs are the market's, whichever side the study is on.
+-- key: study, horizon_level, instrument
+-- mean: Sample mean.
+-- standard_deviation: Sample standard deviation.
+-- minimum: Least value.
+-- median: Middle value.
+-- maximum: Greatest value.
+-- skewness: Third standardised moment; NULL for a constant series.
+-- kurtosis: Fourth standardised moment, which is 3 for a normal distribution.
+-- jarque_bera: Jarque-Bera statistic for normality.
+-- jarque_bera_p_value: Its p-value, which is too small above level 0, where values are autocorrelated.
+-- arch_lm: Engle's statistic for volatility clustering, with one lag.
+-- arch_lm_p_value: Its p-value. Above level 0 the wavelet filter alone makes it small.
+SELECT * EXCLUDE (job) FROM warehouse.descriptive_statistics ORDER BY study, horizon_level, instrument

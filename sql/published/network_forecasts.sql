@@ -1,0 +1,17 @@
+-- What wavelet_network and its two benchmarks forecast on as_of_date for the next period's value at each level. Signs are the market's, whichever side the study is on.
+-- key: study, as_of_date, method_id, horizon_level
+-- trained_on: Last date of the window on which the networks were chosen and trained.
+-- spot_lags: Number of past values that the spot's network reads.
+-- spot_units: Number of its hidden units; with none it is a linear autoregression.
+-- futures_lags: Number of past values that the future's network reads.
+-- futures_units: Number of its hidden units.
+-- spot_forecast: The network's forecast for the spot position.
+-- futures_forecast: The network's forecast for the future.
+-- spot_mean: The window's mean, which is the wavelet_rw forecast for the spot position.
+-- futures_mean: The same for the future.
+-- spot_last: The window's last value, which is the wavelet_bench forecast for the spot position.
+-- futures_last: The same for the future.
+-- network_ratio: Hedge ratio of the window extended by the network's forecasts, as in hedge_ratios.
+-- wavelet_rw_ratio: Hedge ratio of the window extended by its means.
+-- wavelet_bench_ratio: Hedge ratio of the window as it is.
+SELECT * EXCLUDE (job) FROM warehouse.network_forecasts WHERE trained_on IS NOT NULL
