@@ -23,7 +23,7 @@ class Holdings:
 
     def hedged(self, spot: FloatArray, futures: FloatArray) -> FloatArray:
         """``(c, n)``, from all of the study's returns."""
-        return spot[self.positions] - np.einsum("cnm,nm->cn", self.ratios, futures[self.positions])
+        return spot[self.positions] - np.einsum("cnm,nm->cn", self.ratios, futures[self.positions], order="C")
 
     def traded(self, rolls: FloatArray, values: FloatArray) -> FloatArray:
         """``(c,)``: the mean value traded in a period. A roll trades the whole hedge twice.

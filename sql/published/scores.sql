@@ -1,4 +1,4 @@
--- Utility scores and ranks of each method, on the series of hedged wavelet coefficients that its ratios gave over the whole history. Sample out hedges each period with the ratio from before it; sample in, with the first ratio whose window holds it.
+-- Utility scores and ranks of each method, on the series of hedged wavelet coefficients that its ratios gave over the whole history. It uses prices up to known_on.
 -- key: study, method_id, horizon_level, sample, metric
 -- sample: out: each period is hedged with the last ratio before it. in: with the first ratio that has seen it.
 -- value: The metric, for one period and as a share of the position's gross value. NULL if undefined, or if the method had no ratio by the middle of the history.
