@@ -65,7 +65,10 @@ class RealisedScores(Job):
         scores = utility_scores(shape, Shape.of(unhedged, size), cost, preferences.risk_aversion, preferences.tolerance)
 
         methods = np.flatnonzero(held.compared)
-        values, carried = np.full((len(self.method_ids), len(scores)), np.nan), np.ma.masked_all(len(held.compared), int)
+        values, carried = (
+            np.full((len(self.method_ids), len(scores)), np.nan),
+            np.ma.masked_all(len(held.compared), int),
+        )
         values[methods], carried[methods] = np.column_stack(list(scores.values())), held.carried
         rows = table(
             **keys,

@@ -45,12 +45,12 @@ def holdings(
     holds it. Only ``usable`` returns count, from the first on which every method has had a ratio. A method that
     starts after the middle of the history is left out, so that it cannot cut short the sample of the others.
     """
-    known = np.isfinite(ratios).all(axis=2)
+    known = np.isfinite(ratios.sum(axis=2))
     positions = np.flatnonzero(usable)
     due = np.searchsorted(hedge_dates, positions) - (sample == "out")
     inside = (positions >= hedge_dates[0]) & (due >= 0) & (due < len(hedge_dates))
     positions, due = positions[inside], due[inside]
-    inside = known.any(axis=0)[due] & (hedge_dates[due] - positions < window)
+    inside = known[:, due].any(axis=0) & (hedge_dates[due] - positions < window)
     positions, due = positions[inside], due[inside]
     if not len(positions):
         return Holdings(np.zeros(len(ratios), dtype=bool), positions, ratios[:0, :0], positions)

@@ -130,7 +130,9 @@ class WaveletNetworkRegressor(RegressorMixin, BaseEstimator):
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         # A grid made with np.arange hands over NumPy scalars.
-        given = {name: each.item() if isinstance(each, np.generic) else each for name, each in self.get_params().items()}
+        given = {
+            name: each.item() if isinstance(each, np.generic) else each for name, each in self.get_params().items()
+        }
         valid = {name: checked(type(self), name, value) for name, value in given.items()}
         inputs, target = validate_data(self, X, y, dtype=np.float64, y_numeric=True)
         (network,) = train_networks(

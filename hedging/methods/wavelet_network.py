@@ -1,4 +1,4 @@
-"""The wavelet network hedge of Sultan, Alexandridis, Hasan and Guo, "Hedging performance of multiscale hedge ratios"."""
+"""The wavelet network hedge: Sultan, Alexandridis, Hasan and Guo, "Hedging performance of multiscale hedge ratios"."""
 
 from dataclasses import dataclass
 from typing import Annotated, ClassVar

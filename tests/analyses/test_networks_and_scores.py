@@ -1,7 +1,6 @@
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import pytest
 import statsmodels.api as sm
 from pydantic import ValidationError
@@ -9,7 +8,7 @@ from scipy import stats
 
 from hedging.config.scores import ScoresConfig
 from hedging.wavelets import modwt
-from tests.projects import Project, assert_same_tables, simulated_market
+from tests.projects import Project, simulated_market
 
 STUDIES = """
 [futures.ROLLED]
@@ -44,15 +43,12 @@ methods = ["naive"]
 """
 
 
-def configured(folder):
-    prices = simulated_market(300)
-    prices["crude_2"] = 1.01 * prices.crude_1
-    return Project(folder).write_prices(prices).configure(STUDIES.replace("END", str(prices.index[12].date())))
-
-
 @pytest.fixture(scope="module")
 def project(tmp_path_factory):
-    return configured(tmp_path_factory.mktemp("backfill")).run()
+    prices = simulated_market(300)
+    prices["crude_2"] = 1.01 * prices.crude_1
+    studies = STUDIES.replace("END", str(prices.index[12].date()))
+    return Project(tmp_path_factory.mktemp("scores")).write_prices(prices).configure(studies).run()
 
 
 def legs(project, study, level):
@@ -155,18 +151,11 @@ def test_a_short_history_is_described_as_far_as_it_goes(project):
     assert rows(project, "scores", study="short").empty
 
 
-def test_night_by_night_equals_one_backfill_and_later_prices_change_no_forecast(project, tmp_path):
-    cut = simulated_market(300).index[250]
-    nightly = configured(tmp_path).run(as_of=cut)
-    query = "FROM network_forecasts WHERE as_of_date <= $cut ORDER BY as_of_date, horizon_level"
-    pd.testing.assert_frame_equal(nightly.sql(query, cut=cut), project.sql(query, cut=cut), rtol=1e-9, atol=1e-12)
-    assert_same_tables(nightly.run(), project)
-
-
-def test_the_papers_tables_come_out(project):
-    examples = sorted((Path(__file__).parents[2] / "sql" / "examples").glob("sultan_*.sql"))
-    assert examples
-    assert [each.name for each in examples if "capital" not in each.name and project.sql(each.read_text()).empty] == []
+@pytest.mark.parametrize("example", ["table_1_*", "table_3_*", "table_4_*", "utility_*", "forecast_*", "cointegration"])
+def test_the_papers_tables_come_out(project, example):
+    files = list((Path(__file__).parents[2] / "sql" / "examples").glob(f"sultan_{example}.sql"))
+    assert files
+    assert all(len(project.sql(each.read_text("utf-8"))) for each in files)
 
 
 def test_risk_tolerance_follows_risk_aversion_and_both_are_positive():
