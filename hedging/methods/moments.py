@@ -23,7 +23,8 @@ def rolling_moments(columns: FloatArray, starts: IntArray, stops: IntArray, *, c
     """
     width = columns.shape[1]
     mean, covariance = np.empty((len(starts), width)), np.empty((len(starts), width, width))
-    _rolling_moments(np.ascontiguousarray(columns), starts, stops, centre, mean, covariance)
+    kernel = _rolling_pair if width == 2 else _rolling_moments
+    kernel(np.ascontiguousarray(columns), starts, stops, centre, mean, covariance)
     return Moments(mean, covariance)
 
 
@@ -39,9 +40,7 @@ def _rolling_moments(
     origin, shifted, total, products = np.zeros(width), np.zeros(width), np.zeros(width), np.zeros((width, width))
     first = 0
     while first < count:
-        pivot, end = stops[first], first + 1
-        while end < count and starts[end - 1] <= starts[end] < pivot and stops[end] >= stops[end - 1]:
-            end += 1
+        pivot, end = stops[first], _sharing_pivot(starts, stops, first)
         for i in range(width):
             origin[i] = columns[pivot - 1, i] if centre else 0.0
         for forwards in range(2):
@@ -75,3 +74,44 @@ def _rolling_moments(
                         around_mean = covariance[w, i, j] + products[i, j] - size * (shifted[i] * shifted[j])
                         covariance[w, i, j] = around_mean * scale
         first = end
+
+
+@njit(nogil=True, cache=True, error_model="numpy")
+def _rolling_pair(
+    columns: FloatArray, starts: IntArray, stops: IntArray, centre: bool, mean: FloatArray, covariance: FloatArray
+) -> None:
+    """The same sums for two columns, which fit in the processor's registers."""
+    first = 0
+    while first < len(starts):
+        pivot, end = stops[first], _sharing_pivot(starts, stops, first)
+        origin_x, origin_y = (columns[pivot - 1, 0], columns[pivot - 1, 1]) if centre else (0.0, 0.0)
+        row, x, y, xx, xy, yy = pivot, 0.0, 0.0, 0.0, 0.0, 0.0
+        for w in range(end - 1, first - 1, -1):
+            while row > starts[w]:
+                row -= 1
+                a, b = columns[row, 0] - origin_x, columns[row, 1] - origin_y
+                x, y, xx, xy, yy = x + a, y + b, xx + a * a, xy + a * b, yy + b * b
+            mean[w, 0], mean[w, 1], covariance[w, 0, 0], covariance[w, 0, 1], covariance[w, 1, 1] = x, y, xx, xy, yy
+        row, x, y, xx, xy, yy = pivot, 0.0, 0.0, 0.0, 0.0, 0.0
+        for w in range(first, end):
+            while row < stops[w]:
+                a, b = columns[row, 0] - origin_x, columns[row, 1] - origin_y
+                x, y, xx, xy, yy = x + a, y + b, xx + a * a, xy + a * b, yy + b * b
+                row += 1
+            size = stops[w] - starts[w]
+            a, b = ((mean[w, 0] + x) / size, (mean[w, 1] + y) / size) if centre else (0.0, 0.0)
+            scale = 1.0 / (size - 1 if centre else size)
+            mean[w, 0], mean[w, 1] = a + origin_x, b + origin_y
+            covariance[w, 0, 0] = (covariance[w, 0, 0] + xx - size * (a * a)) * scale
+            covariance[w, 0, 1] = covariance[w, 1, 0] = (covariance[w, 0, 1] + xy - size * (a * b)) * scale
+            covariance[w, 1, 1] = (covariance[w, 1, 1] + yy - size * (b * b)) * scale
+        first = end
+
+
+@njit(nogil=True, cache=True)
+def _sharing_pivot(starts: IntArray, stops: IntArray, first: int) -> int:
+    """One past the last of the consecutive windows that hold the final row of window ``first``."""
+    end = first + 1
+    while end < len(starts) and starts[end - 1] <= starts[end] < stops[first] and stops[end] >= stops[end - 1]:
+        end += 1
+    return end

@@ -1,0 +1,11 @@
+-- The parameters that tie each pair of legs together in the simulation models.
+-- key: study, model, instrument, other_instrument
+-- model: normal_copula, t_copula or dvec.
+-- other_instrument: The second leg of the pair.
+-- kendall_tau: Kendall's tau of the real returns; copulas only.
+-- copula_correlation: sin(pi * kendall_tau / 2), repaired to positive definite if need be; copulas only.
+-- lag_coefficient: Weight of other_instrument's last return in the mean of instrument; dvec only.
+-- dvec_omega: Constant of the pair's covariance.
+-- dvec_alpha: Weight of the product of the pair's last residuals.
+-- dvec_beta: Weight of the pair's last covariance.
+SELECT * EXCLUDE (job) FROM warehouse.simulation_dependence ORDER BY ALL
