@@ -12,6 +12,8 @@ from hedging.arrays import FloatArray
 from hedging.methods.base import HedgeMethod
 from hedging.methods.dcc import DCCHedge
 from hedging.methods.garch import GARCHHedge
+from hedging.methods.garch_fitting import empty_path, standardised_residuals
+from hedging.methods.kernels.garch_likelihoods import correlation_loss, univariate_loss
 
 WINDOW, REFITS, EVERY = 1000, 20, 50
 POSITIONS = WINDOW - 1 + EVERY * np.arange(REFITS)
@@ -37,17 +39,38 @@ def _rolling(method: HedgeMethod) -> dict[str, FloatArray]:
     return method.estimate(as_returns(*LEGS.T).windows(0, POSITIONS)).details
 
 
-def _compare(job: str, peer: str, ours: float, theirs: float, margins: FloatArray, at_least: float) -> Comparison:
-    note = f"per refit; our log-likelihood less the peer's is {margins.min():+.3f} to {margins.max():+.3f}"
-    return Comparison(job, peer, ours / REFITS, theirs / REFITS, bool(margins.min() > -1e-6), at_least, note=note)
+def _no_worse_in_each_step(ours: FloatArray, peer: multigarch.DCC, legs: FloatArray) -> bool:
+    """Whether the peer's parameters lose to ours on each of the three likelihoods that DCC maximises in turn.
+
+    The totals that the two report do not compare: they start their variances differently, and multigarch leaves the
+    first day out of the correlation's likelihood.
+    """
+    path, gradient, shocks, margins = empty_path(legs), np.empty(5), [], []
+    for leg, model in enumerate(peer.garch_models):
+        rows, own = np.array([legs[leg], np.zeros(WINDOW)]), ours[5 * leg : 5 * leg + 5]
+        theirs = np.array([model.mu, 0, model.omega, model.alpha[0], model.beta[0]])
+        margins.append(univariate_loss(theirs, rows, path, gradient) - univariate_loss(own, rows, path, gradient))
+        shocks.append(standardised_residuals(own, rows)[0])
+    rest = np.array(shocks), ours[12:], path, gradient
+    margins.append(correlation_loss(np.array([peer.a, peer.b]), *rest) - correlation_loss(ours[10:12], *rest))
+    return min(margins) > -1e-12
+
+
+def _note(margins: FloatArray) -> str:
+    spread = f"{margins.mean():+.2f} on average, from {margins.min():+.2f} to {margins.max():+.2f}"
+    return f"per refit; our reported log-likelihood less the peer's is {spread}"
 
 
 def run() -> Iterator[Comparison]:
-    ours, fits = timed(lambda: _rolling(DCCHedge(refit=1)))
-    theirs, peers = timed(lambda: [multigarch.DCC(mean="constant", n_jobs=1).fit(window) for window in WINDOWS])
-    yield _compare("DCC", "multigarch", ours, theirs, fits["log_likelihood"] - [peer.loglik_ for peer in peers], 5)
+    ours, fits = timed(lambda: _rolling(DCCHedge(refit=1)), repeats=5)
+    theirs, peers = timed(lambda: [multigarch.DCC(mean="constant", n_jobs=1).fit(each) for each in WINDOWS], repeats=5)
+    fitted = np.column_stack([fits[name] for name in DCCHedge.parameter_names])
+    agrees = all(map(_no_worse_in_each_step, fitted, peers, (window.T for window in WINDOWS)))
+    note = _note(fits["log_likelihood"] - [peer.loglik_ for peer in peers]) + "; agreement is judged step by step"
+    yield Comparison("DCC", "multigarch", ours / REFITS, theirs / REFITS, agrees, 5, note=note)
 
     ours, fits = timed(lambda: _rolling(GARCHHedge(refit=1)))
-    theirs, peers = timed(lambda: [pymgarch.BEKK("diagonal").fit(window, compute_se=False) for window in WINDOWS])
+    theirs, peers = timed(lambda: [pymgarch.BEKK("diagonal").fit(each, compute_se=False) for each in WINDOWS])
     margins = fits["log_likelihood"] - [peer.loglikelihood for peer in peers]
-    yield _compare("Diagonal VECH", "pymgarch's diagonal BEKK", ours, theirs, margins, 10)
+    agrees, note = bool(margins.min() >= 0), _note(margins)
+    yield Comparison("Diagonal VECH", "pymgarch's diagonal BEKK", ours / REFITS, theirs / REFITS, agrees, 10, note=note)

@@ -12,7 +12,7 @@ from pydantic import Field, StrictBool
 from hedging.arrays import FloatArray, IntArray
 from hedging.methods.base import Estimates, HedgeMethod
 from hedging.methods.garch_fitting import FEWEST_OBSERVATIONS, Fit
-from hedging.methods.parameters import Number
+from hedging.methods.parameters import DEFAULT_BOUNDS, Bounds, Number
 from hedging.methods.refits import RefitInterval, refit_anchors
 from hedging.methods.status import Status
 from hedging.methods.windows import Returns, Transform, Windows
@@ -20,7 +20,7 @@ from hedging.methods.windows import Returns, Transform, Windows
 _EARLIER_FITS = 5
 """How many refits back the last good parameters may lie."""
 _ABOUT_A_MONTH = {252: 20, 52: 4, 12: 1}
-_LEAST_UNEXPLAINED = 1e-8
+_LEAST_UNEXPLAINED = 1e-6
 _FORECAST_COLUMNS = ("spot_variance_forecast", "covariance_forecast", "futures_variance_forecast")
 
 
@@ -35,6 +35,7 @@ class ConditionalHedge(HedgeMethod):
     error_correction: StrictBool = True
     transform: Transform = "coefficients"
     max_risk: Annotated[Number, Field(gt=1)] = 2.0
+    bounds: Bounds | None = None
 
     def _fit(self, rows: FloatArray) -> Fit:
         """``rows``: spot, futures and lagged basis. The parameters are in the order of ``parameter_names``."""
@@ -101,10 +102,15 @@ class ConditionalHedge(HedgeMethod):
         forecast = details["forecast"][w] = self._forecast(fit.parameters, rows, moments)
         details["parameters_date"][w], details["log_likelihood"][w] = dates[anchor], fit.log_likelihood
         details["parameters"][w] = fit.parameters
-        ratio, (spot, cross, futures) = forecast[1] / forecast[2], moments
-        if spot - 2 * ratio * cross + ratio**2 * futures > self.max_risk**2 * spot:
+        if not self._plausible(forecast[1] / forecast[2], rows, windows.returns):
             return Status.IMPLAUSIBLE_RATIO
         return Status.OK if fit is latest else Status.LAST_GOOD_PARAMETERS
+
+    def _plausible(self, ratio: float, rows: FloatArray, returns: Returns) -> bool:
+        """Whether the ratio is within bounds, and would not have multiplied its window's risk by over ``max_risk``."""
+        lower, upper = self.bounds or returns.remember("bounds_by_value", lambda: _bounds_by_value(returns))
+        risk = _large_move(rows[0] - ratio * rows[1])
+        return lower <= ratio <= upper and risk <= self.max_risk * _large_move(rows[0])
 
     def _refit(self, returns: Returns, level: int, anchor: int) -> Fit | Status:
         """A fit from the anchor's own window and nothing else, or why that window allows none."""
@@ -143,6 +149,20 @@ def _lagged_basis(returns: Returns) -> FloatArray:
 def _second_moments(rows: FloatArray) -> FloatArray:
     spot, futures = rows[:2] - rows[:2].mean(axis=1, keepdims=True)
     return np.array([(spot * spot).sum(), (spot * futures).sum(), (futures * futures).sum()]) / len(spot)
+
+
+def _bounds_by_value(returns: Returns) -> tuple[float, float]:
+    """The default bounds for each spot, times its weight. A ratio by quantity, or of bare returns, has any scale."""
+    if returns.kind == "difference" or returns.spot_prices is None:
+        return -np.inf, np.inf
+    lower, upper = np.sort(np.outer(returns.weights, DEFAULT_BOUNDS)).sum(axis=0)
+    return lower, upper
+
+
+def _large_move(returns: FloatArray) -> float:
+    """The move that one period in ten exceeds. A variance would be swollen by the very outlier behind a wild ratio."""
+    rank = len(returns) * 9 // 10
+    return np.partition(np.abs(returns), rank)[rank]
 
 
 def _fault(rows: FloatArray, moments: FloatArray) -> Status | None:

@@ -39,7 +39,7 @@ def test_looking_back_gives_earlier_fits_and_stops_at_the_first_window():
     assert refit_anchors(returns, fits, 10, back=2).tolist() == [29, 29, *fits[:-2]]
 
 
-@settings(max_examples=25, derandomize=True, deadline=None)
+@settings(max_examples=25)
 @given(refit=st.integers(1, 25), start=st.integers(0, 40), stop=st.integers(150, 180), seed=st.integers(0, 99))
 def test_an_anchor_depends_on_neither_later_dates_nor_the_start_of_the_history(refit, start, stop, seed):
     dates = np.sort(np.random.default_rng(seed).choice(WEEKDAYS, 180, replace=False))
