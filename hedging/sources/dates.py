@@ -29,6 +29,7 @@ _ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _EXCEL_EPOCH = dt.date(1899, 12, 30)
 _UNIX_EPOCH = dt.datetime(1970, 1, 1, tzinfo=dt.UTC)
 _ALMOST_A_YEAR = 300
+_TAIL = 50
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,26 @@ class _Column:
 
 def parse_dates(texts: pa.Array, heading: str, options: ReadOptions, at: Callable[[int], str]) -> DateArray:
     """The date of each cell, or NaT where it holds none. ``at`` names the place of a cell."""
+    plain = _plain_dates(texts[: max(0, len(texts) - _TAIL)])
+    # The last rows are read the slow way, with some before them for context, because footers are among them.
+    start = max(0, len(plain) - 2 * _TAIL)
+    encoded = texts[start:].dictionary_encode()
+    codes = np.asarray(encoded.indices)
+    dates = _parse(encoded.dictionary, heading, options, lambda code: at(start + int((codes == code).argmax())))
+    return np.concatenate([plain[:start], dates[codes]])
+
+
+def _plain_dates(texts: pa.Array) -> DateArray:
+    """The dates if every one is like 2020-03-02, and else none."""
+    with suppress(pa.ArrowInvalid):
+        if len(texts) and re.fullmatch(r"\d{4}-\d\d-\d\d", texts[0].as_py()):
+            days = np.asarray(texts.cast(pa.date32()).cast(pa.int32()))
+            if days.min() >= (dt.date.min - _UNIX_EPOCH.date()).days:
+                return days.astype("datetime64[D]")
+    return np.array([], "datetime64[D]")
+
+
+def _parse(texts: pa.Array, heading: str, options: ReadOptions, at: Callable[[int], str]) -> DateArray:
     texts = _spell_out_numbers(texts, heading, options)
     if options.timezone:
         texts = _in_zone(texts, ZoneInfo(options.timezone))
@@ -147,7 +168,8 @@ def _settle_order(column: _Column, form: IntArray, numbers: list[IntArray], give
         possible = _settle_year(possible, named=not (form == Form.SHORT).any())
     elif "ymd" in possible and len(orders) > 1 and _median_step(possible["ymd"]) > _ALMOST_A_YEAR:
         raise _impossible(column, {order: rows for order, rows in failures.items() if len(rows)})
-    possible = {order: dates for order, dates in possible.items() if _is_run_of_months(dates)} or possible
+    if len(possible) > 1:
+        possible = {order: dates for order, dates in possible.items() if _is_run_of_months(dates)} or possible
     (order, dates), *others = possible.items()
     for other_order, other in others:
         if len(differing := np.flatnonzero((dates != other) & ~np.isnat(dates))):
@@ -204,7 +226,7 @@ def _settle_year(possible: dict[str, DateArray], *, named: bool) -> dict[str, Da
 
 def _is_run_of_months(dates: DateArray) -> bool:
     """Over a year of consecutive months, which the other reading would make the first twelve days of each January."""
-    months = np.unique(dates[~np.isnat(dates)]).astype("datetime64[M]")
+    months = np.sort(dates[~np.isnat(dates)]).astype("datetime64[M]")
     return len(months) > 12 and bool((np.diff(months).astype(np.int64) == 1).all())
 
 

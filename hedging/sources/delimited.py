@@ -5,23 +5,26 @@ import io
 import re
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+import pyarrow.csv
 
 from hedging.arrays import IntArray
 from hedging.errors import SourceError
 from hedging.sources import limits
 from hedging.sources.date_spellings import is_date
 from hedging.sources.numbers import is_number
-from hedging.sources.table import Table, matches
+from hedging.sources.table import TEXT, Table, check_shape, holds, matches, trimmed
 
 _SEPARATORS = ("\t", ";", "|", ",")
 _SAMPLE_LINES = 300
 _SAMPLE_CHARACTERS = 200_000
 _SAMPLE_CELLS = 12
+_EDGE_BYTES = 20_000
 # Few enough rows that their Python lists are freed before the garbage collector has to walk them again and again.
 _CHUNK_ROWS = 500
 
@@ -29,7 +32,8 @@ _CHUNK_ROWS = 500
 def split_text(text: str, place: str) -> Table:
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    limits.check_count(place, text.count("\n"), limits.ROWS, "rows")
+    if len(text) > limits.ROWS:
+        limits.check_count(place, text.count("\n"), limits.ROWS, "rows")
     sample = list(islice(filter(str.strip, text[:_SAMPLE_CHARACTERS].split("\n")), _SAMPLE_LINES))
     scores = {separator: _price_rows(sample, separator) for separator in _SEPARATORS}
     separator = max(scores, key=scores.__getitem__)
@@ -50,7 +54,7 @@ def _gaps_to_tabs(text: str) -> str:
 
 def _price_rows(lines: Iterable[str], separator: str) -> int:
     count = 0
-    for line in lines:
+    for line in (line for line in lines if separator in line):
         with suppress(csv.Error):
             row = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
             cells = list(islice(filter(None, map(str.strip, row)), _SAMPLE_CELLS))
@@ -60,35 +64,88 @@ def _price_rows(lines: Iterable[str], separator: str) -> int:
 
 
 def _split(text: str, place: str, delimiter: str, separator: str) -> Table:
-    limits.check_count(place, text.count(delimiter), limits.CELLS, "cells")
-    lines = io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), "utf-8", newline="\n")
+    if len(text) > limits.CELLS:
+        limits.check_count(place, text.count(delimiter), limits.CELLS, "cells")
+    data = text.encode(errors="replace")
+    parts = _split_regular(data, place, delimiter) or [_split_any(data, place, delimiter)]
+    widths = np.concatenate([part.widths for part in parts])
+    check_shape(place, widths)
+    columns = tuple(
+        pa.chunked_array([chunk for part in parts for chunk in part.chunks_of(column)], TEXT).combine_chunks()
+        for column in range(widths.max(initial=0))
+    )
+    lines = _line_numbers(columns, len(widths), place, delimiter)
+    return Table(place, tuple(map(trimmed, columns)), widths, lines, None, separator, "line")
+
+
+@dataclass(frozen=True)
+class _Part:
+    columns: list[pa.ChunkedArray]
+    widths: IntArray
+
+    def chunks_of(self, column: int) -> list[pa.Array]:
+        if column < len(self.columns):
+            return list(self.columns[column].chunks)
+        return [pa.repeat(pa.scalar("", TEXT), len(self.widths))]
+
+    def ends_inside_quotes(self) -> bool:
+        return any("\n" in column[-1].as_py() for column in self.columns)
+
+
+def _split_regular(data: bytes, place: str, delimiter: str) -> list[_Part] | None:
+    """Arrow splits the body of a long file many times faster, if its rows are alike. Titles and footers are not."""
+    start, end = data.find(b"\n", _EDGE_BYTES) + 1, data.rfind(b"\n", 0, max(0, len(data) - _EDGE_BYTES)) + 1
+    # Arrow takes a quotation mark after a space for part of the text.
+    if not 0 < start < end or delimiter == " " or (b'"' in data and b' "' in data):
+        return None
+    head = _split_any(data[:start], place, delimiter)
+    names = [str(column) for column in range(np.bincount(head.widths[-_CHUNK_ROWS:]).argmax())]
+    if not names:
+        return None
+    try:
+        cells = pyarrow.csv.read_csv(
+            pa.BufferReader(pa.py_buffer(data)[start:end]),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False),
+            pyarrow.csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, TEXT), check_utf8=False),
+        )
+    except pa.ArrowInvalid:
+        return None
+    body = _Part(cells.columns, np.full(cells.num_rows, len(names)))
+    if head.ends_inside_quotes() or body.ends_inside_quotes():
+        return None
+    return [head, body, _split_any(data[end:], place, delimiter)]
+
+
+def _split_any(data: bytes, place: str, delimiter: str) -> _Part:
+    lines = io.TextIOWrapper(io.BytesIO(data), "utf-8", newline="\n")
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    chunks, widths, read_through = [], [np.zeros(0, np.int64)], 0
+    chunks, read_through = [], 0
     try:
         while rows := list(islice(reader, _CHUNK_ROWS)):
-            chunk = pa.array(rows, pa.large_list(pa.large_string()))
-            chunks.append(chunk.values)
-            widths.append(np.diff(np.asarray(chunk.offsets)))
+            chunks.append(pa.array(rows, pa.large_list(TEXT)))
             read_through = reader.line_num
     except csv.Error:
         raise SourceError(
             f"{place}, lines {read_through + 1} to {reader.line_num}: a cell is far too long. "
             "Look for a quotation mark that is never closed."
         ) from None
-    width = np.concatenate(widths)
-    numbers = (
-        None if reader.line_num == len(width) else _line_numbers(pa.concat_arrays(chunks), width, place, delimiter)
-    )
-    return Table.of_text(place, chunks, width, lines=numbers, separator=separator, row_word="line")
+    table = pa.chunked_array(chunks, pa.large_list(TEXT)).combine_chunks()
+    starts = np.asarray(table.offsets)
+    widths = np.diff(starts)
+    check_shape(place, widths)
+    cells = (pa.array(starts[:-1] + column, mask=widths <= column) for column in range(widths.max(initial=0)))
+    return _Part([pa.chunked_array([table.values.take(each).fill_null("")]) for each in cells], widths)
 
 
-def _line_numbers(cells: pa.Array, widths: IntArray, place: str, delimiter: str) -> IntArray:
-    """The line on which each row starts, when quoted cells span lines. Such a cell must not have swallowed prices."""
-    ends = np.cumsum(widths)
-    breaks = np.concatenate([[0], np.cumsum(np.asarray(pc.count_substring(cells, "\n")))])
-    lines = np.arange(1, len(widths) + 1) + breaks[ends - widths]
-    for position in np.flatnonzero(matches(cells, r"\n.*\d")):
-        if _price_rows(cells[position].as_py().split("\n")[1:_SAMPLE_LINES], delimiter):
-            line = lines[np.searchsorted(ends, position, side="right")]
-            raise SourceError(f"{place}, line {line}: a quotation mark is not closed on this line. Close or remove it.")
+def _line_numbers(columns: tuple[pa.Array, ...], height: int, place: str, delimiter: str) -> IntArray:
+    """The line on which each row starts, given that quoted cells may span lines. None may have swallowed prices."""
+    lines = np.arange(1, height + 1)
+    spanning = [column for column in columns if holds(column, "\n")]
+    for column in spanning:
+        lines[1:] += np.cumsum(np.asarray(pc.count_substring(column, "\n")))[:-1]
+    for column in spanning:
+        for row in np.flatnonzero(matches(column, r"\n.*\d")):
+            if _price_rows(column[row].as_py().split("\n")[1:_SAMPLE_LINES], delimiter):
+                raise SourceError(f"{place}, line {lines[row]}: a quotation mark is not closed. Close or remove it.")
     return lines

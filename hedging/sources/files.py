@@ -12,7 +12,8 @@ from hedging.findings import Finding
 from hedging.sources.contract_codes import contract_coded
 from hedging.sources.formats import Sheets, open_file
 from hedging.sources.rows import Observations, observe, one_price_a_date, read_dates
-from hedging.sources.selection import Selection, price_column, select, values_of
+from hedging.sources.selection import Selection, price_column, select
+from hedging.sources.table import distinct
 from hedging.sources.vocabulary import Role
 from hedging.sources.wording import NoPricesError, listing, quoted, setting
 
@@ -50,13 +51,10 @@ def read_series(sheets: Sheets, place: str, options: ReadOptions) -> Reading:
 def _check_one_series(selection: Selection, seen: Observations) -> tuple[Finding, ...]:
     """Rows of different series must not run together, even where their dates never meet."""
     layout = selection.layout
-    keys = [
-        key for key in layout.columns if key.meaning.role is Role.SERIES and len(key.sample) > 1 and not key.numeric
-    ]
+    keys = [key for key in layout.columns if key.meaning.role is Role.SERIES and not key.numeric]
     for key in sorted(keys, key=lambda key: key.name.casefold() not in ("series", "symbol", "ticker")):
-        values, codes = values_of(selection, key)
-        codes = codes[seen.positions]
-        names = list({values[code].casefold(): values[code] for code in pd.unique(codes) if values[code]}.values())
+        values, codes = distinct(layout.table.column(key.index, layout.rows[seen.positions]))
+        names = list({value.casefold(): value for value in values if value}.values())
         if len(names) < 2:
             continue
         place = layout.table.at(layout.rows[seen.positions[(codes != codes[0]).argmax()]])

@@ -108,6 +108,6 @@ def _open_text(text: str, place: str) -> Table:
 
 def _split_single_column(table: Table) -> Table:
     """A CSV file opened in the wrong locale, and saved again, has each of its lines in one cell."""
-    if len(table) < 2 or (table.starts[1:] - table.starts[:-1]).max() != 1:
+    if len(table) < 2 or len(table.columns) != 1:
         return table
-    return split_text("\n".join(table.cell(row, 0) for row in range(len(table))), table.place)
+    return split_text("\n".join(table.columns[0].to_pylist()), table.place)

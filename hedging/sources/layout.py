@@ -80,7 +80,7 @@ def find_layout(table: Table, options: ReadOptions) -> Layout | None:
     headings = _heading_rows(head, start)
     shift = _row_name_shift(head[headings[-1]], width, min(dated)) if headings else 0
     grid = [[""] * shift + head[row] for row in headings]
-    width = max(max(dated) + 1, *map(len, grid)) if grid else int(table.widths(rows).max())
+    width = max(max(dated) + 1, *map(len, grid)) if grid else int(table.widths[rows].max())
     labels = _labels(grid, width, set(dated))
     dates = _choose_dates(table, head, dated, labels, options)
     names = _names(labels, grid, dates)
@@ -94,9 +94,11 @@ def find_layout(table: Table, options: ReadOptions) -> Layout | None:
 
 
 def _head(table: Table) -> Head:
-    counts = np.concatenate([[0], np.cumsum(filled(table.cells), dtype=np.int32)])
-    occupied = np.flatnonzero(np.diff(counts[table.starts]))
-    return {int(row): table.row(row) for row in occupied[:_HEAD_ROWS]}
+    occupied = np.zeros(len(table), bool)
+    for column in table.columns:
+        occupied |= filled(column)
+    rows = occupied.nonzero()[0][:_HEAD_ROWS]
+    return dict(zip(rows.tolist(), table.rows(rows), strict=True))
 
 
 def _cell(cells: list[str], column: int) -> str:

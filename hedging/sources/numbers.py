@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from functools import lru_cache
 
 import numpy as np
 import pyarrow as pa
@@ -12,7 +13,7 @@ import pyarrow.compute as pc
 from hedging.arrays import BoolArray, FloatArray, IntArray
 from hedging.config.series import ReadOptions
 from hedging.errors import SourceError
-from hedging.sources.table import Table, distinct, matches
+from hedging.sources.table import Table, distinct, filled, holds, made_of, matches
 from hedging.sources.vocabulary import fold
 from hedging.sources.wording import quoted, setting
 
@@ -29,7 +30,7 @@ _DRESSED = re.compile(
     r"(?P<digits>[0-9]{1,3}(?:[ '][0-9]{3})+(?:[.,][0-9]+)?|[.,]?[0-9][0-9.,]*(?:[eE][-+]?[0-9]{1,3})?)"
     rf"(?P<c>[-)]?) ?(?P<after>{_CURRENCY})?(?: ?/ ?[A-Za-z]{{1,6}})?(?P<d>\)?) ?(?:\*+|s|\(?[pre]\)?|\[\w\])?"
 )
-_SIMPLE = r"^-?\d+([.,]\d+)?$"
+_SIMPLE = r"^-?[0-9]+([.,][0-9]+)?$"
 _TAIL = r"([eE][-+]?\d+)?$"
 _WITH_MARK = {
     ".": r"^-?((\d+|[1-9]\d{0,2}(,\d{3})+|[1-9]\d?(,\d\d)+,\d{3})(\.\d*)?|\.\d+)" + _TAIL,
@@ -39,6 +40,7 @@ _EITHER = r"^-?[1-9]\d{0,2}[.,]\d{3}$"
 _OTHER = {".": ",", ",": "."}
 _PLACEHOLDERS = (-999.0, -999.9, -999.99, -9999.0, -9999.99, -99999.0, -999999.0)
 _FAR_APART = 30
+_FIRST_CELLS = 200
 
 
 def is_missing(text: str) -> bool:
@@ -48,7 +50,10 @@ def is_missing(text: str) -> bool:
     )
 
 
+@lru_cache(maxsize=4096)
 def is_number(text: str) -> bool:
+    if re.match(_SIMPLE, text):
+        return True
     bare = _undress(text)[0]
     return any(re.match(pattern, bare) for pattern in _WITH_MARK.values())
 
@@ -72,9 +77,42 @@ def parse_prices(
     def show(index: int) -> str:
         return f"{table.at(rows[index])}: {quoted(table.cell(rows[index], column))}"
 
-    texts = _bare(table.column(column, rows), options, show)
-    typed = table.typed_in(column, rows)
-    present = np.asarray(pc.binary_length(texts)) > 0
+    texts = table.column(column, rows)
+    prices = _plain_prices(texts, options.decimal)
+    if prices is None:
+        texts = _bare(texts, options, show)
+        prices = _plain_prices(texts, options.decimal)
+    if prices is None:
+        prices = _any_prices(
+            texts, table.typed_in(column, rows), options.decimal, table.separator, mark_elsewhere, show
+        )
+    if (huge := np.isinf(prices)).any():
+        raise SourceError(f"{show(int(huge.argmax()))} is too large to be a price. Correct it.")
+    return _without_marks(prices, options, show)
+
+
+def _plain_prices(texts: pa.Array, given: str | None) -> FloatArray | None:
+    """The quick way, for digits with a single kind of mark that the first cells prove to be the decimal one."""
+    if not made_of(texts, ",", "9"):
+        return None
+    mark = decimal_mark_of(texts[:_FIRST_CELLS].to_pylist())
+    if mark is None or given not in (None, mark) or holds(texts, _OTHER[mark]):
+        return None
+    try:
+        return _to_floats(texts if mark == "." else pc.replace_substring(texts, ",", "."))
+    except pa.ArrowInvalid:
+        return None
+
+
+def _any_prices(
+    texts: pa.Array,
+    typed: BoolArray,
+    given: str | None,
+    separator: str | None,
+    mark_elsewhere: Callable[[], str | None],
+    show: Callable[[int], str],
+) -> FloatArray:
+    present = filled(texts)
     fits = {mark: matches(texts, pattern) for mark, pattern in _WITH_MARK.items()}
     if (junk := present & ~fits["."] & ~fits[","]).any():
         raise SourceError(
@@ -83,20 +121,19 @@ def parse_prices(
         )
     written = present & ~typed
     either = written & matches(texts, _EITHER)
-    mark = options.decimal or _proven_mark(fits, written, show)
+    mark = given or _proven_mark(fits, written, show)
     if mark is None and either.any():
-        mark = _mark_from_context(texts, either, mark_elsewhere(), table.separator, show)
+        mark = _mark_from_context(texts, either, mark_elsewhere(), separator, show)
     mark = mark or "."
     if (misfit := written & ~fits[mark]).any():
         raise SourceError(
             f'{show(int(misfit.argmax()))} does not have the decimal mark "{mark}". Change {setting("decimal")}.'
         )
-    prices = _to_floats(texts, present, typed, mark)
-    if (huge := np.isinf(prices)).any():
-        raise SourceError(f"{show(int(huge.argmax()))} is too large to be a price. Correct it.")
+    plain = pc.replace_substring(pc.replace_substring(texts, _OTHER[mark], ""), ",", ".")
+    prices = _to_floats(pc.if_else(typed, texts, plain))
     if either.any():
         _refuse_stray_thousands(prices, either & matches(texts, re.escape(_OTHER[mark])), present & ~either, show)
-    return _without_marks(prices, options, show)
+    return prices
 
 
 def _undress(text: str) -> tuple[str, str]:
@@ -160,12 +197,10 @@ def _mark_from_context(
     )
 
 
-def _to_floats(texts: pa.Array, present: BoolArray, typed: BoolArray, mark: str) -> FloatArray:
-    plain = pc.replace_substring(texts, _OTHER[mark], "")
-    if mark == ",":
-        plain = pc.if_else(typed, texts, pc.replace_substring(plain, ",", "."))
+def _to_floats(texts: pa.Array) -> FloatArray:
+    present = filled(texts)
     prices = np.full(len(texts), np.nan)
-    prices[present] = np.asarray(plain.filter(present).cast(pa.float64()))
+    prices[present] = np.asarray((texts if present.all() else texts.filter(present)).cast(pa.float64()))
     return prices
 
 
@@ -189,10 +224,10 @@ def _without_marks(prices: FloatArray, options: ReadOptions, show: Callable[[int
     for mark in options.missing:
         with suppress(ValueError):
             prices[prices == float(mark.replace(",", "."))] = np.nan
-    placeholder = np.isin(prices, _PLACEHOLDERS)
-    if placeholder.any() and not (prices[~placeholder] < 0).any():
+    negative = prices < 0
+    if negative.any() and np.isin(prices[negative], _PLACEHOLDERS).all():
         raise SourceError(
-            f"{show(int(placeholder.argmax()))} is the only negative price, and looks like a mark for no price. "
+            f"{show(int(negative.argmax()))} is the only negative price, and looks like a mark for no price. "
             f"Add it to {setting('missing')}."
         )
     return prices

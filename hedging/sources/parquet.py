@@ -7,7 +7,7 @@ import pyarrow.parquet as pq
 
 from hedging.errors import SourceError
 from hedging.sources import limits
-from hedging.sources.table import Table
+from hedging.sources.table import TEXT, Table, trimmed
 
 
 def read_parquet(data: bytes, place: str) -> Table:
@@ -15,6 +15,7 @@ def read_parquet(data: bytes, place: str) -> Table:
         about = pq.read_metadata(pa.BufferReader(data))
         limits.check_count(place, about.num_rows, limits.ROWS, "rows")
         limits.check_count(place, about.num_rows * about.num_columns, limits.CELLS, "cells")
+        limits.check_count(place, about.num_columns, limits.COLUMNS, "columns")
         unpacked = sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
         limits.check_bytes(place, unpacked, limits.FILE_BYTES)
         names = [field.name for field in about.schema.to_arrow_schema() if not pa.types.is_nested(field.type)]
@@ -23,16 +24,11 @@ def read_parquet(data: bytes, place: str) -> Table:
         columns = [_as_text(name, column) for name, column in zip(stored.column_names, stored.columns, strict=True)]
     except (pa.ArrowException, OSError, UnicodeDecodeError):
         raise SourceError(f"{place} cannot be read as Parquet: it is damaged or incomplete. Write it again.") from None
-    height, width = stored.num_rows + 1, len(columns)
-    by_row = np.arange(height * width).reshape(width, height).T.ravel()
-    numeric = [pa.types.is_floating(kind) or pa.types.is_decimal(kind) for kind in stored.schema.types]
-    return Table.of_text(
-        place,
-        [pa.chunked_array(columns, pa.large_string()).combine_chunks().take(by_row)],
-        np.full(height, width),
-        typed=np.concatenate([np.zeros(width, bool), np.tile(np.array(numeric, bool), height - 1)]),
-        lines=np.arange(height),
-    )
+    height = stored.num_rows + 1
+    typed = np.zeros((len(columns), height), bool)
+    for index, kind in enumerate(stored.schema.types):
+        typed[index, 1:] = pa.types.is_floating(kind) or pa.types.is_decimal(kind)
+    return Table(place, tuple(map(trimmed, columns)), np.full(height, len(columns)), np.arange(height), typed)
 
 
 def _repeated_text_bytes(column: pa.ChunkedArray) -> int:
@@ -45,5 +41,5 @@ def _repeated_text_bytes(column: pa.ChunkedArray) -> int:
 def _as_text(name: str, column: pa.ChunkedArray) -> pa.Array:
     # This is how pandas stores an index that has no name.
     heading = "" if name.startswith("__index_level_") else name
-    texts = column.cast(pa.large_string()).fill_null("")
-    return pa.concat_arrays([pa.array([heading], pa.large_string()), *texts.chunks])
+    texts = column.cast(TEXT).fill_null("")
+    return pa.concat_arrays([pa.array([heading], TEXT), *texts.chunks])

@@ -15,7 +15,7 @@ _HEADING_ROWS = 50
 
 def reshaped(table: Table) -> Table | None:
     """The table with a column of dates, if they are spread over columns or run along a row."""
-    if len(table.cells) > limits.WORKBOOK_CELLS:
+    if len(table) * len(table.columns) > limits.WORKBOOK_CELLS:
         return None
     for row in range(min(len(table), _HEADING_ROWS)):
         cells = table.row(row)

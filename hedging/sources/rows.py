@@ -55,9 +55,11 @@ def observe(layout: Layout, column: Column, dates: DateArray, chosen: BoolArray,
 
 def one_price_a_date(layout: Layout, seen: Observations, contracts: IntArray | None, options: ReadOptions) -> IntArray:
     """Which observations to keep, oldest first. Repeats of one price are harmless; two prices are not."""
-    keys = seen.dates.astype(np.int64)
+    keys = seen.dates.view(np.int64)
     if contracts is not None:
         keys = keys * (int(contracts.max(initial=0)) + 1) + contracts
+    if (keys[1:] > keys[:-1]).all():
+        return np.arange(len(keys))
     order = np.argsort(keys, kind="stable")
     repeat = np.diff(keys[order]) == 0
     conflicts = np.flatnonzero(repeat & (np.diff(seen.prices[order]) != 0))
@@ -65,7 +67,7 @@ def one_price_a_date(layout: Layout, seen: Observations, contracts: IntArray | N
         one, other = order[conflicts[0]], order[conflicts[0] + 1]
         raise _conflict(layout, seen, one, other)
     keep = np.append(~repeat, True) if options.duplicates == "last" else np.insert(~repeat, 0, True)
-    return order[keep] if len(order) else order
+    return order[keep]
 
 
 def _conflict(layout: Layout, seen: Observations, one: int, other: int) -> SourceError:
@@ -129,9 +131,9 @@ def _check_widths(layout: Layout, column: Column, dated_rows: IntArray, rows: In
     table = layout.table
     if table.separator is None or not len(rows):
         return []
-    usual = int(np.bincount(table.widths(dated_rows)).argmax())
+    usual = int(np.bincount(table.widths[dated_rows]).argmax())
     headed = usual if layout.heading is None else len(table.row(layout.heading)) + layout.shift
-    widths = table.widths(rows)
+    widths = table.widths[rows]
     _refuse_long_rows(layout, column, rows[widths > headed], headed, usual)
     if table.separator == " " and usual > 2 and (headed != usual or (widths != usual).any()):
         raise SourceError(
@@ -159,7 +161,7 @@ def _refuse_long_rows(layout: Layout, column: Column, rows: IntArray, headed: in
     split_price = matches(table.column(column.index, rows), r"^\D*\d+$") & matches(
         table.column(column.index + 1, rows), r"^\d"
     )
-    spilt |= split_price & (table.widths(rows) > usual)
+    spilt |= split_price & (table.widths[rows] > usual)
     if spilt.any():
         raise SourceError(
             f"{table.at(rows[spilt.argmax()])} has more cells than there are headings. If a number holds a comma, put "

@@ -120,7 +120,11 @@ def _layouts(sheets: Sheets, place: str, options: ReadOptions) -> dict[str, Layo
     first = next((table for table in tables if len(table)), None)
     if first is None:
         raise NoPricesError(f"{place} is empty. Download or save it again.")
-    problem = SourceError if any(matches(table.cells, _FIGURE).any() for table in tables) else NoPricesError
+    problem = (
+        SourceError
+        if any(matches(each, _FIGURE).any() for table in tables for each in table.columns)
+        else NoPricesError
+    )
     raise problem(
         f"{place} has no column of dates with prices beside it ({first.row_word} {first.lines[-1]} begins "
         f"{quoted(first.cell(len(first) - 1, 0))}). Dates need a year, as in 2024-11-29; if they are plain numbers, "

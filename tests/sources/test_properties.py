@@ -2,13 +2,16 @@ import csv
 import datetime as dt
 import io
 from contextlib import suppress
+from unittest.mock import patch
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hedging.config.series import ReadOptions
 from hedging.errors import SourceError
+from hedging.sources import delimited
 from hedging.sources.files import read_series
 from hedging.sources.formats import open_bytes
 from tests.sources.test_layouts import SEVERAL, TEXTS
@@ -70,3 +73,34 @@ def test_damage_gives_prices_or_a_message_and_never_a_crash(content, edits):
         content = content[:start] + noise + content[start + length :]
     with suppress(SourceError):
         assert np.isfinite(list(read(content).values())).all()
+
+
+@given(
+    st.lists(
+        st.sampled_from(["2020-03-02,1.5", '"May 29, 2020","1,5"', "", ",", 'a"b,""""', " x , y ", "lone", '"a\nb",c']),
+        min_size=1,
+        max_size=4,
+    )
+)
+def test_the_quick_splitter_of_long_files_agrees_with_the_plain_one(odd_lines):
+    text = "\n".join(["Title", "Date,Price", *["2020-03-02,1.5"] * 9, *odd_lines, *["2020-03-03,2.5"] * 9, "End"])
+    with patch.object(delimited, "_EDGE_BYTES", 60):
+        table = delimited.split_text(text, "file")
+    reader, line = csv.reader(io.StringIO(text), skipinitialspace=True), 1
+    for row, cells in enumerate(reader):
+        assert (table.lines[row], list(filter(None, table.row(row)))) == (
+            line,
+            [each.strip() for each in cells if each],
+        )
+        line = reader.line_num + 1
+    assert len(table) == row + 1
+
+
+def test_a_long_file_is_read_whole_and_a_slip_deep_in_it_is_placed():
+    days = [dt.date(2000, 1, 1) + dt.timedelta(n) for n in range(6000)]
+    prices = dict(zip(days, np.random.default_rng(1).normal(50, 30, len(days)).tolist(), strict=True))
+    lines = ["Date,Price", *(f"{day},{price!r}" for day, price in prices.items()), "Average,50"]
+    assert read("\r\n".join(lines).encode()) == prices
+    for slip in ("2008-02-30,1.5", "2008-03-17,1.5.", "2008-03-17,1,5", '2008-03-17,"1.5'):
+        with pytest.raises(SourceError, match="line 3000"):
+            read("\n".join([*lines[:2999], slip, *lines[3000:]]).encode())
