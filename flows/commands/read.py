@@ -46,6 +46,8 @@ def read(
     reading = read_prices(file, options)
     dates = np.datetime_as_string(reading.prices.index.to_numpy(), "D").tolist()
     typer.echo(f'Took the column "{reading.column}": {len(dates):,} prices, {dates[0]} to {dates[-1]}.', err=True)
+    if reading.rows_without_price:
+        typer.echo(f"Left out {reading.rows_without_price:,} dated row(s) with no price.", err=True)
     for finding in reading.findings:
         typer.echo(f"Warning: {finding.detail}", err=True)
     lines = (f"{date},{price!r}" for date, price in zip(dates, reading.prices.tolist(), strict=True))

@@ -9,6 +9,7 @@ from itertools import chain
 from zoneinfo import ZoneInfo
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -54,10 +55,11 @@ def parse_dates(texts: pa.Array, heading: str, options: ReadOptions, at: Callabl
 
 
 def _plain_dates(texts: pa.Array) -> DateArray:
-    """The dates if every one is like 2020-03-02, and else none."""
+    """The dates if every one is like 2020-03-02, or 2020-03-02 14:30:00 without a zone; and else none."""
     with suppress(pa.ArrowInvalid):
-        if len(texts) and re.fullmatch(r"\d{4}-\d\d-\d\d", texts[0].as_py()):
-            days = np.asarray(texts.cast(pa.date32()).cast(pa.int32()))
+        if len(texts) and re.match(r"\d{4}-\d\d-\d\d", first := texts[0].as_py()):
+            stamps = texts if len(first) == len("2020-03-02") else texts.cast(pa.timestamp("us"))
+            days = np.asarray(stamps.cast(pa.date32()).cast(pa.int32()))
             if days.min() >= (dt.date.min - _UNIX_EPOCH.date()).days:
                 return days.astype("datetime64[D]")
     return np.array([], "datetime64[D]")
@@ -97,8 +99,8 @@ def _spell_out_numbers(texts: pa.Array, heading: str, options: ReadOptions) -> p
     six = pc.unique(texts.filter(matches(texts, r"^\d{6}$")))
     are_months = bool(matches(six, r"^(19|20)\d\d(0[1-9]|1[0-2])$").all()) and not options.date_order
     are_months &= len(six) > 12 or fold(heading) in MONTH
-    eight = texts.filter(matches(texts, r"^\d{7,8}$"))
-    year_last = not matches(eight, r"^(18|19|2\d)\d\d(0[1-9]|1[0-2])[0-3]\d$").any()
+    eight = texts.filter(matches(texts, r"^\d{7,8}(\.0+)?$"))
+    year_last = not matches(eight, r"^(18|19|2\d)\d\d(0[1-9]|1[0-2])[0-3]\d").any()
 
     def spelt(text: str) -> str:
         digits = re.split("[.,]", text)[0]
@@ -219,9 +221,17 @@ def _settle_year(possible: dict[str, DateArray], *, named: bool) -> dict[str, Da
     year_last = {order: dates for order, dates in possible.items() if order != "ymd"}
     for test in tests:
         first, last = test(possible["ymd"]), any(map(test, year_last.values()))
+        if first and not last and any(map(_is_annual, year_last.values())):
+            break
         if first != last:
             return {"ymd": possible["ymd"]} if first else year_last
     return year_last if named else possible
+
+
+def _is_annual(dates: DateArray) -> bool:
+    """Dates at the turn of one and the same month, such as 31/12/19 and 31/12/20, which are rightly a year apart."""
+    days = pd.DatetimeIndex(dates[~np.isnat(dates)])
+    return days.month.nunique() == 1 and bool(((days.day <= 4) | (days.day >= 28)).all())
 
 
 def _is_run_of_months(dates: DateArray) -> bool:

@@ -9,8 +9,9 @@ import pandas as pd
 from hedging.config.series import ReadOptions
 from hedging.errors import SourceError
 from hedging.findings import Finding
-from hedging.sources.contract_codes import contract_coded
+from hedging.sources.contract_codes import contract_in
 from hedging.sources.formats import Sheets, open_file
+from hedging.sources.layout import Column
 from hedging.sources.rows import Observations, observe, one_price_a_date, read_dates
 from hedging.sources.selection import Selection, price_column, select
 from hedging.sources.table import distinct
@@ -24,6 +25,7 @@ class Reading:
 
     prices: pd.Series
     column: str
+    rows_without_price: int = 0
     findings: tuple[Finding, ...] = ()
 
 
@@ -41,33 +43,33 @@ def read_series(sheets: Sheets, place: str, options: ReadOptions) -> Reading:
         raise NoPricesError(
             f"{layout.table.place} has no prices under {quoted(column.name)}. Check {setting('column')}."
         )
-    spliced = _check_one_series(selection, seen)
+    spliced = _check_one_series(selection, column, seen)
     keep = one_price_a_date(layout, seen, None, options)
     dates = pd.DatetimeIndex(seen.dates[keep].astype("datetime64[s]"), name="date")
     name = f"{column.name} of {selection.series}" if selection.series else column.name
-    return Reading(pd.Series(seen.prices[keep], dates, name="price"), name, seen.findings + spliced)
+    return Reading(pd.Series(seen.prices[keep], dates, name="price"), name, seen.without_price, seen.findings + spliced)
 
 
-def _check_one_series(selection: Selection, seen: Observations) -> tuple[Finding, ...]:
+def _check_one_series(selection: Selection, column: Column, seen: Observations) -> tuple[Finding, ...]:
     """Rows of different series must not run together, even where their dates never meet."""
     layout = selection.layout
-    keys = [key for key in layout.columns if key.meaning.role is Role.SERIES and not key.numeric]
+    keys = [key for key in layout.columns if key.meaning.role is Role.SERIES and key is not column]
     for key in sorted(keys, key=lambda key: key.name.casefold() not in ("series", "symbol", "ticker")):
         values, codes = distinct(layout.table.column(key.index, layout.rows[seen.positions]))
         names = list({value.casefold(): value for value in values if value}.values())
         if len(names) < 2:
             continue
         place = layout.table.at(layout.rows[seen.positions[(codes != codes[0]).argmax()]])
-        if not all(map(contract_coded, names)):
-            raise SourceError(
-                f"{place}: there are several series under {quoted(key.name)}. Set {setting('column')} to one of "
-                f"{listing(names)}, or pick rows with {setting('where')}."
-            )
-        if len(np.unique(seen.dates)) < len(seen.dates):
-            raise SourceError(
-                f"{place}: there are several contracts under {quoted(key.name)}. Set {setting('column')} to one of "
-                f"{listing(names)}, or contracts = true in the configuration to read them all."
-            )
-        detail = f"{place}: the contract changes, so the prices hold roll jumps. Give its [futures] table a calendar."
-        return (Finding("", "file_layout", "warning", None, detail),)
+        contracts = all(map(contract_in, names))
+        in_turn = pd.Index(seen.dates.view(np.int64)).is_unique
+        if in_turn and (contracts or selection.named):
+            detail = f"{place}: {quoted(key.name)} changes ({listing(names)}), and the prices are read as one series."
+            advice = " They hold roll jumps, so give their [futures] table a calendar." if contracts else ""
+            return (Finding("", "file_layout", "warning", None, detail + advice),)
+        others = ", or contracts = true in the configuration to read them all" if contracts else ""
+        others += f", or to {quoted(column.name)} if they are all one series" if in_turn else ""
+        raise SourceError(
+            f"{place}: there are several series under {quoted(key.name)}. Set {setting('column')} to one of "
+            f"{listing(names)}{others}. To name a column as well, pick the rows with {setting('where')}."
+        )
     return ()

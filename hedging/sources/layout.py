@@ -151,7 +151,8 @@ def _first_dated_row(head: Head, dated: dict[int, list[int]]) -> int:
     for row in reversed(rows[: rows.index(start)]):
         cells = head[row]
         own = _cell(cells, column)
-        garbled = len(re.findall(r"\d", own)) >= 4 and _has_figure(cells, column) and not own.startswith("#")
+        under_heading = bool(called) and called[0] < row and any(re.search(r"\d[.,]\d", cell) for cell in cells)
+        garbled = (under_heading or len(re.findall(r"\d", own)) >= 4) and _has_figure(cells, column)
         beside = any(row in others for others in dated.values()) and len(dated) > 1 and _has_figure(cells, column)
         if not (garbled or beside or is_date(own)):
             break

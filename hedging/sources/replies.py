@@ -109,6 +109,9 @@ def _grids_of_mapping(node: dict[str, Any], depth: int) -> Iterator[Rows]:
     if len(lists) > 1 and len(set(map(len, lists.values()))) == 1:
         yield [list(lists), *map(list, zip(*lists.values(), strict=True))]
     names: list[Any] = next((node[key] for key in _NAME_LISTS if _is_flat_list(node.get(key))), [])
+    if _is_flat_list(node.get("index")) and isinstance(node.get("data"), list) and names:  # pandas' "split"
+        pairs = zip(node["index"], node["data"], strict=False)
+        yield [["date", *names], *([day, *row] for day, row in pairs if isinstance(row, list))]
     for key, value in node.items():
         if key != "request":
             yield from _grids(value, names, depth + 1)

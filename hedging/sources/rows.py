@@ -28,6 +28,7 @@ class Observations:
     positions: IntArray
     dates: DateArray
     prices: FloatArray
+    without_price: int
     findings: tuple[Finding, ...]
 
 
@@ -50,7 +51,9 @@ def observe(layout: Layout, column: Column, dates: DateArray, chosen: BoolArray,
     findings += _check_widths(layout, column, layout.rows[dated], rows)
     prices = parse_prices(layout.table, column.index, rows, options, lambda: layout.decimal_mark)
     present = ~np.isnan(prices)
-    return Observations(positions[present], dates[positions[present]], prices[present], tuple(findings))
+    return Observations(
+        positions[present], dates[positions[present]], prices[present], int((~present).sum()), tuple(findings)
+    )
 
 
 def one_price_a_date(layout: Layout, seen: Observations, contracts: IntArray | None, options: ReadOptions) -> IntArray:

@@ -1,5 +1,6 @@
 """Choose the column, and in a long table the rows, that hold the series."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,7 +10,7 @@ from hedging.config.series import ReadOptions
 from hedging.errors import SourceError
 from hedging.sources.formats import Sheets
 from hedging.sources.layout import Column, Layout, find_layout
-from hedging.sources.table import distinct, matches
+from hedging.sources.table import Table, distinct, filled, matches
 from hedging.sources.vocabulary import Role, fold
 from hedging.sources.wording import NoPricesError, listing, quoted, setting
 from hedging.spelling import suggest
@@ -57,9 +58,13 @@ def price_column(selection: Selection) -> Column:
     if selection.named and len(columns) == 1:
         return columns[0]
     plausible = [column for column in columns if column.meaning.role <= Role.OTHER_QUOTE]
+    # Vendors fill a column that they have no figures for with zeros.
+    plausible = [column for column in plausible if re.search("[1-9]", "".join(column.sample))] or plausible
     if plausible:
         best = min(plausible, key=lambda column: column.meaning.role)
-        has_quotes = any(_is_plain_quote(column) for column in columns)
+        has_quotes = any(
+            _is_plain_quote(each) or (each.meaning.role is Role.NO_PRICE and each.labels) for each in columns
+        )
         rivals = [column for column in plausible if column is best or _rivals(column, best, has_quotes)]
         if rivals == [best] and not _is_plain_quote(best):
             return best
@@ -88,11 +93,16 @@ def _rivals(column: Column, best: Column, has_quotes: bool) -> bool:
     if role is best.meaning.role or column.date_column != best.date_column:
         return True
     if role is Role.UNKNOWN:
-        unnamed = not column.labels and column.index < column.date_column
-        return not unnamed and (bool(best.meaning.subject) or (best.meaning.role >= Role.PRICE and not has_quotes))
+        # Beside Open, High and Volume an unknown heading is an indicator; beside a lone Close it may be a market.
+        of_one_market = has_quotes and not best.meaning.subject
+        return not (of_one_market or (_is_whole(column) and not _is_whole(best) and len(column.sample) == 1))
     if role is Role.OTHER_QUOTE:
         return bool(column.meaning.subject) and column.meaning.subject != best.meaning.subject and not has_quotes
     return column.meaning.subject != best.meaning.subject or _tickers(column) != _tickers(best)
+
+
+def _is_whole(column: Column) -> bool:
+    return all(cell.isdecimal() for cell in column.sample)
 
 
 def _tickers(column: Column) -> tuple[str, ...]:
@@ -116,19 +126,19 @@ def _layouts(sheets: Sheets, place: str, options: ReadOptions) -> dict[str, Layo
     }
     if layouts:
         return layouts
-    tables = [sheets[name] for name in found]
-    first = next((table for table in tables if len(table)), None)
-    if first is None:
-        raise NoPricesError(f"{place} is empty. Download or save it again.")
-    problem = (
-        SourceError
-        if any(matches(each, _FIGURE).any() for table in tables for each in table.columns)
-        else NoPricesError
-    )
-    raise problem(
-        f"{place} has no column of dates with prices beside it ({first.row_word} {first.lines[-1]} begins "
-        f"{quoted(first.cell(len(first) - 1, 0))}). Dates need a year, as in 2024-11-29; if they are plain numbers, "
-        f"set {setting('date_column')}."
+    raise _nothing_to_read([sheets[name] for name in found], place)
+
+
+def _nothing_to_read(tables: list[Table], place: str) -> SourceError:
+    table = max(tables, key=len, default=None)
+    if table is None or not any(filled(column).any() for column in table.columns):
+        return NoPricesError(f"{place} is empty. Download or save it again.")
+    if not any(matches(column, _FIGURE).any() for each in tables for column in each.columns):
+        return NoPricesError(f"{place} holds no prices: no cell is a number. Check what was downloaded or saved.")
+    row = len(table) // 2
+    return SourceError(
+        f"{table.at(row)}: {quoted(' | '.join(table.row(row)))} is not a date with a price beside it, nor are most "
+        f"others. Dates need a year, as in 2024-11-29; if they are plain numbers, set {setting('date_column')}."
     )
 
 

@@ -53,7 +53,7 @@ _ROLES = {
     ),
     Role.NO_PRICE: _words(
         "volume vol volumen volym wolumen umsatz stück turnover hacim hac объем объём 成交量 交易量 出来高 거래량"
-        " interest int oi openint openinterest 持仓量 change chg changes var variation variación variação variazione"
+        " interest oi openint openinterest 持仓量 change chg changes var variation variación variação variazione"
         " veränderung änderung diff zmiana fark изм 涨跌幅 涨跌 変化率 前日比 변동 pct percent return returns trades"
         " count qty quantity lots dividends dividend splits gains unnamed row efp efs"
     ),
@@ -91,11 +91,14 @@ _ROLES = {
     Role.MID: _words("mid midpoint"),
     Role.SERIES: _words(
         "series symbol ticker ric code instrument security commodity product contract name market hub location"
-        " currency unit units variable serie produkt kontrakt währung produit contrat producto contrato"
+        " item grade region field currency unit units"
+        " variable serie produkt kontrakt währung produit contrat producto contrato"
     ),
 }
-# Words that name a date or a counter only when they are the whole heading.
+# Words that have a meaning only when they are the whole heading.
 _ALONE = {
+    Role.CLOSE: _words("c"),
+    Role.OTHER_QUOTE: _words("o h l"),
     Role.DATE: MONTH | DAY | _words("time week dt ts t ds zeit zeitraum période periodo 时间"),
     Role.NO_PRICE: YEAR | _words("id no nr n num number obs seq weekday quarter per decimal v"),
 }
@@ -115,7 +118,9 @@ class Meaning:
 @lru_cache(maxsize=4096)
 def meaning(heading: str, of_amounts: bool = False) -> Meaning:
     """Over a column ``of_amounts``, words such as "contract" or "prompt" describe a price, not a key or a date."""
-    folded = fold(heading)
+    # Copied from Yahoo's page, a heading runs on into its tooltip: "Close Close price adjusted for splits".
+    heading = re.sub(r"^(\w+) \1\b.*", r"\1", heading)
+    folded = re.sub(r"\bopen int\b", "openint", fold(heading))
     for role, names in _ALONE.items():
         if folded in names:
             return Meaning(role)

@@ -159,6 +159,9 @@ TEXTS = {
     "settlement": lines("{d},1.5,2.5,{p},3.5", "Date,Close,Prior Settle,Settlement Price,Adj Close"),
     "close": lines("{d},1.5,{p},100,2.5", "Date,Adj Close,Close/Last,Volume,MA20"),
     "empty settlement": lines("{d},,{p}", "Date,Settle,Close"),
+    "zero settlement": lines("{d},0.00,{p}", "Date,Settle,Close"),
+    "constant code": lines("{d:%Y%m%d}.0,{p},2", "DATE,OBS_VALUE,DECIMALS"),
+    "split": json.dumps({"columns": ["o", "c"], "index": list(EXPECTED), "data": [[1, price] for price in PRICES]}),
     "quantmod": lines("{d},1.5,{p},100,2.5", "Index,CL.Open,CL.Close,CL.Volume,CL.Adjusted"),
     "stooq": lines("CL.F,D,{d:%Y%m%d},000000,1.5,{p},7", "<TICKER>,<PER>,<DATE>,<TIME>,<OPEN>,<CLOSE>,<VOL>"),
     "expiry": lines("2021-04-20,{d},{p}", "Expiry Date,Trade Date,Settle"),
@@ -249,7 +252,14 @@ def test_workbooks(read):
 
 
 @pytest.mark.parametrize(
-    "dates", [DAYS, list(EXPECTED), pd.DatetimeIndex(DAYS), pd.DatetimeIndex(DAYS, tz="Asia/Tokyo")]
+    "dates",
+    [
+        DAYS,
+        list(EXPECTED),
+        pd.DatetimeIndex(DAYS),
+        pd.DatetimeIndex(DAYS, tz="Asia/Tokyo"),
+        pd.PeriodIndex(DAYS, freq="D"),
+    ],
 )
 def test_parquet(read, dates):
     frame = pd.DataFrame({"close": PRICES, "volume": 7, "tags": [["a"]] * 3, "symbol": "CL"}, pd.Index(dates))

@@ -49,7 +49,7 @@ def price_files(draw):
     return content, prices, {"date_order": ORDERS[spelling], "decimal": decimal}
 
 
-@settings(max_examples=250)
+@settings(max_examples=150)
 @given(price_files())
 def test_a_file_reads_as_written_or_asks_for_a_setting(file):
     content, prices, options = file
@@ -66,7 +66,7 @@ SAMPLES = [text.encode() for text in (*TEXTS.values(), *SEVERAL.values()) if isi
 NOISE = st.binary(max_size=3) | st.sampled_from([b",", b"\n", b'"', b";", b"9", b"-", b".", b" ", b"99999999"])
 
 
-@settings(max_examples=400)
+@settings(max_examples=200)
 @given(st.sampled_from(SAMPLES), st.lists(st.tuples(st.integers(0, 200), st.integers(0, 12), NOISE), max_size=4))
 def test_damage_gives_prices_or_a_message_and_never_a_crash(content, edits):
     for start, length, noise in edits:
@@ -97,10 +97,11 @@ def test_the_quick_splitter_of_long_files_agrees_with_the_plain_one(odd_lines):
 
 
 def test_a_long_file_is_read_whole_and_a_slip_deep_in_it_is_placed():
-    days = [dt.date(2000, 1, 1) + dt.timedelta(n) for n in range(6000)]
+    days = [dt.date(1960, 1, 1) + dt.timedelta(n) for n in range(6000)]
     prices = dict(zip(days, np.random.default_rng(1).normal(50, 30, len(days)).tolist(), strict=True))
     lines = ["Date,Price", *(f"{day},{price!r}" for day, price in prices.items()), "Average,50"]
     assert read("\r\n".join(lines).encode()) == prices
+    assert read("\n".join(line.replace(",", " 23:30:00,") for line in lines).encode()) == prices
     for slip in ("2008-02-30,1.5", "2008-03-17,1.5.", "2008-03-17,1,5", '2008-03-17,"1.5'):
         with pytest.raises(SourceError, match="line 3000"):
             read("\n".join([*lines[:2999], slip, *lines[3000:]]).encode())

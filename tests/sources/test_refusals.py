@@ -46,6 +46,9 @@ SUNDAY_TO_MONDAY = "time,close\n2021-03-14T23:00:00Z,1.5\n2021-03-15T23:00:00Z,2
         ("d,p\n2020-03-02,tbd\n2020-03-03,2\n2020-03-04,2", "line 2.*missing", {"missing": ["TBD"]}, ("2020-03-03", 2)),
         ("d,p\n2020-03-02,-999\n2020-03-03,2", "line 2.*missing", {"missing": [-999]}, ("2020-03-03", 2)),
         ("from,to,p\n2020-03-02,2020-03-06,1.5", "line 2.*date_column", {"date_column": "to"}, ("2020-03-06", 1.5)),
+        ("d,p\n31/12/19,1.5\n31/12/20,2.5", "line 2.*date_order", {"date_order": "dmy"}, ("2019-12-31", 1.5)),
+        ("Date,Close,Brent\n2020-03-02,1.5,2.5", "line 1.*column", {"column": "Brent"}, ("2020-03-02", 2.5)),
+        ("d,name,p\n2020-03-02,A,1\n2020-03-03,B,2", 'or to "p"', {"column": "p"}, ("2020-03-02", 1)),
         (SUNDAY_TO_MONDAY, "line 2.*timezone", {"timezone": "Europe/Berlin"}, ("2021-03-15", 1.5)),
     ],
 )
@@ -103,7 +106,9 @@ GOOD = "Date,Price\n2020-03-02,2.24\n2020-03-03,2.25\n"
         ('{"response": {"data": [{"period": "2020-', "cut short"),
         ('{"error": {"code": "API_KEY_INVALID", "message": "Get one"}}', "error reply.*API_KEY_INVALID"),
         ("", "empty"),
-        ("Date,Price\n", "no column of dates"),
+        ("Date,Price\n", "holds no prices"),
+        ("Day,Price\nMonday,2.5", "line 2.*not a date with a price"),
+        ("Date,Price\ntoday,2.5\n2020-03-02,2.5\n2020-03-03,2.5", "line 2.*not a date"),
     ],
     ids=lambda value: value[:20] if isinstance(value, str) else "bytes",
 )
