@@ -34,7 +34,7 @@ def demo(
     flag = "" if folder == out_folder() else f" --out {shlex.quote(str(folder))}"
     print(f"\nReport: {folder / PUBLISHED_FOLDER / 'report.html'}")
     print(f"Tables: {folder / PUBLISHED_FOLDER / 'results.duckdb'}, and Parquet beside it")
-    print(f'Try:    hedge sql "SELECT * FROM latest_hedge_ratios LIMIT 12"{flag}')
+    print(f'Try:    hedge sql "FROM latest_hedge_ratios LIMIT 12"{flag}')
 
 
 def _without_study(row: dict[str, object]) -> dict[str, object]:

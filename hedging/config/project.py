@@ -8,7 +8,7 @@ from pydantic import PrivateAttr, model_validator
 
 from hedging.config.futures import FuturesConfig
 from hedging.config.operations import ComputeConfig, MonitoringConfig, ScheduleConfig
-from hedging.config.quality import Correction, QualityConfig
+from hedging.config.quality import Correction, QualityConfig, check_references
 from hedging.config.section import Section
 from hedging.config.series import SeriesConfig
 from hedging.config.studies import StudyConfig
@@ -49,7 +49,7 @@ class Config(Section):
                 raise ValueError(f'series.{name}: a name cannot hold ":", which marks single contracts. Rename it.')
         for name, futures in self.futures.items():
             _require(f"futures.{name}", futures.series_names, "series", self.series)
-        _require("corrections", (each.series.partition(":")[0] for each in self.corrections), "series", self.series)
+        check_references(self.quality, self.corrections, self.series)
         for name, study in self.studies.items():
             _require(f"studies.{name}.spot", study.spot, "series", self.series)
             _require(f"studies.{name}.futures", study.futures, "futures", self.futures)

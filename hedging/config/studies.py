@@ -10,6 +10,7 @@ from hedging.config.bootstrap import BootstrapConfig
 from hedging.config.capital import CapitalConfig
 from hedging.config.scores import ScoresConfig
 from hedging.config.simulation import SimulationConfig
+from hedging.config.units import UnitText
 
 if TYPE_CHECKING:
     from hedging.methods.registry import NamedMethod
@@ -27,7 +28,7 @@ class StudyConfig(AdviceKeys):
     weights: tuple[float, ...] | None = None
     pairs: tuple[str, ...] | None = None
     side: Literal["long", "short"] = "long"
-    unit: str | None = None
+    unit: UnitText | None = None
     frequency: Literal["daily", "weekly", "monthly"] = "daily"
     returns: Literal["log", "simple", "difference"] = "log"
     start: dt.date | None = None

@@ -8,8 +8,6 @@ import pandas as pd
 
 from hedging.arrays import BoolArray
 from hedging.config.project import Config
-from hedging.config.quality import check_references
-from hedging.errors import ConfigError
 from hedging.findings import Finding
 from hedging.quality import continuity
 from hedging.quality.corrections import Corrected, apply_corrections
@@ -41,10 +39,6 @@ def validate_prices(
 
     The status and price of a date depend only on prices of that date or earlier.
     """
-    try:
-        check_references(config.quality, config.corrections, config.series)
-    except ValueError as error:
-        raise ConfigError(f"{config.path.name}, {error}") from None
     through = through or today
     history, received_prices, faults = check_structure(received, today)
     corrected = apply_corrections(history, received_prices, config, through)

@@ -1,9 +1,19 @@
 -- What the command line and the Prefect UI show of the published tables.
 
 -- name: latest_hedges
-SELECT study, as_of_date, method_id, holding_periods, futures, round(hedge_ratio, 3) AS hedge_ratio, status
-FROM latest_hedge_ratios
-ORDER BY ALL
+SELECT
+    study,
+    as_of_date,
+    printf('%d %s', holding_periods, CASE frequency WHEN 'daily' THEN 'day' WHEN 'weekly' THEN 'week' ELSE 'month' END)
+        || CASE holding_periods WHEN 1 THEN '' ELSE 's' END AS held_for,
+    futures,
+    round(hedge_ratio, 2) AS hedge_ratio,
+    coalesce(printf('%.2f to %.2f', lower, upper), reason) AS interval,
+    coalesce(concat_ws(' ', direction || ' ' || abs(contracts), contract), '') AS contracts,
+    concat_ws(', ', CASE WHEN simulated THEN 'simulated' END, CASE WHEN ended THEN 'history' WHEN stale THEN 'stale' END,
+        CASE study_status WHEN 'failed' THEN 'failed' END) AS note
+FROM latest_recommendations
+ORDER BY study, futures, holding_periods
 LIMIT $most;
 
 -- name: findings

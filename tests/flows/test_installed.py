@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 import psutil
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import sync_playwright
 
 from tests.flows.servers import free_port, recording_server, wait_for
 from tests.projects import Project, simulated_market
@@ -117,16 +117,17 @@ def test_a_backfill_from_the_form_writes_its_dates(service):
         page.goto(service.url)
         page.get_by_placeholder("admin:pass").fill(f"{USER}:{PASSWORD}")
         page.get_by_role("button", name="Login").click()
-        page.get_by_role("button", name="Deployments").wait_for()
-        page.goto(f"{service.url}/deployments/deployment/{service.deployments['backfill']['id']}/run")
-        expect(page.get_by_text("The first as-of date to recompute.")).to_be_visible(timeout=90_000)
-        for field, day in enumerate(("8", "21")):
-            page.locator(".p-date-input").nth(field).click()
-            page.locator(".p-calendar-header__before button").click()
-            page.locator(".p-calendar-date-picker__date--in-month").get_by_text(day, exact=True).click()
-            page.get_by_role("button", name="Apply").click()
+        page.get_by_role("link", name="Deployments").wait_for()
+        page.goto(f"{service.url}/v2/deployments/deployment/{service.deployments['backfill']['id']}/run")
+        page.get_by_text("The first as-of date to recompute.").wait_for()
+        for field, day in (("start", "8th"), ("end", "21st")):
+            page.get_by_role("button", name=field, exact=True).click()
+            page.get_by_role("button", name="Go to the Previous Month").click()
+            page.get_by_role("button", name=f"{LAST_MONTH:%B} {day}").click()
+            page.keyboard.press("Escape")
+            page.get_by_role("dialog").wait_for(state="detached")
         page.get_by_role("button", name="Add item").click()
-        page.locator(".schema-form-property-array-item textarea").fill("crude")
+        page.get_by_role("group").filter(has_text="Add item").get_by_role("textbox").fill("crude")
         with page.expect_response("**/create_flow_run") as reply:
             page.get_by_role("button", name="Submit").click()
         flow_run = reply.value.json()["id"]
