@@ -32,7 +32,7 @@ def summarise(summary: RunSummary) -> None:
     _table("latest-hedges", "Recommended hedges on each study's latest date", hedges, "No hedge yet")
     _table("data-findings", "Open findings about the prices, the gravest and newest first", findings, "No findings")
     _table("work-done", f"Run {summary.run_id}: {summary.new_prices:,} new or revised prices", work, "Nothing new")
-    seconds = ", ".join(f"{stage} {spent:.1f}" for stage, spent in summary.seconds.items())
+    seconds = ", ".join(f"{stage} {spent:.2f}" for stage, spent in summary.seconds.items())
     log.info("Run %d: %s new or revised prices. Seconds: %s.", summary.run_id, f"{summary.new_prices:,}", seconds)
 
 

@@ -80,9 +80,9 @@ def _run(name: str, config: str, out: str, make: Callable[[Config], Request]) ->
             ingest(run)
             update_studies(run, submit, progress.update)
             publish_tables(run)
-            summarise(run.summary)
     except HedgeError as error:
         return Failed(message=str(error))
+    summarise(run.summary)
     if run.summary.failures:
         return Failed(message=f"{run.summary.failure_message}\nEverything else is published.")
     return run.summary

@@ -36,7 +36,7 @@ class ScheduleConfig(Section):
 class ComputeConfig(Section):
     threads: PositiveInt | None = None
     dask_scheduler: str | None = None
-    studies_at_once: PositiveInt = 2
+    studies_at_once: PositiveInt | None = None
     warehouse_memory_gb: PositiveFloat = 1.5
     lock_wait_minutes: PositiveFloat = 360
 

@@ -6,7 +6,6 @@ import logging
 import os
 import threading
 import time
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -38,7 +37,7 @@ class RunSummary:
     failures: dict[str, str] = field(default_factory=dict)
     """By place, such as ``series.jet`` or ``studies.airline``."""
     warnings: dict[str, str] = field(default_factory=dict)
-    seconds: Counter[str] = field(default_factory=Counter)
+    seconds: dict[str, float] = field(default_factory=dict)
     """By stage, summed over threads."""
 
     @property
@@ -62,7 +61,7 @@ class Run:
 
     def add_time(self, stage: str, seconds: float) -> None:
         with self._clock_lock:
-            self.summary.seconds[stage] += seconds  # type: ignore[assignment]
+            self.summary.seconds[stage] = self.summary.seconds.get(stage, 0.0) + seconds
 
     def finish(self, message: str) -> None:
         state = "failed" if message else "completed"
@@ -119,7 +118,8 @@ def _recorded(store: Store, config: Config, out: Path, request: Request, flow_ru
     )
     run = Run(config, request, store, RunSummary(store.run_id, out))
     try:
-        yield run
+        with run.timed("whole run"):
+            yield run
     except BaseException as error:
         with suppress(*StorageFault):
             run.finish(describe_error(error))

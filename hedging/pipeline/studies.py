@@ -20,7 +20,7 @@ from hedging.findings import Finding
 from hedging.market.building import build_market, describe_shortfall
 from hedging.pipeline.dimensions import computing_definition, describe, study_row
 from hedging.pipeline.planning import Planner, Work
-from hedging.pipeline.run import Run, describe_error
+from hedging.pipeline.run import Run, describe_error, thread_count
 from hedging.pipeline.tasks import Submit, parcels
 from hedging.warehouse import results
 from hedging.warehouse.database import StorageFault
@@ -33,6 +33,7 @@ Progress = Callable[[str, float], None]
 """Told a study's name and the share of its work that is done."""
 
 _ROWS_PER_WRITE = 500_000
+_MOST_STUDIES_AT_ONCE = 4
 
 
 def update_studies(run: Run, submit: Submit, progress: Progress = lambda study, share: None) -> None:
@@ -43,7 +44,8 @@ def update_studies(run: Run, submit: Submit, progress: Progress = lambda study, 
                 results.drop_study(store, name)
     stopping = Event()
     # While one study is written, another keeps the workers busy. Memory depends on how many are open, not waiting.
-    with ThreadPoolExecutor(run.config.compute.studies_at_once, thread_name_prefix="study") as pool:
+    at_once = run.config.compute.studies_at_once or min(thread_count(run.config), _MOST_STUDIES_AT_ONCE)
+    with ThreadPoolExecutor(at_once, thread_name_prefix="study") as pool:
         updates = [_StudyUpdate(run, name, submit, progress, stopping) for name in run.request.studies]
         try:
             for pending in [pool.submit(copy_context().run, update.attempt) for update in updates]:
