@@ -27,15 +27,16 @@ class Fit:
         return self.shift * (self.evidence / (1 + self.evidence))[:, None]
 
 
-def regress(moments: FadedMoments, naive: FloatArray, holding: int) -> Fit:
+def regress(moments: FadedMoments, naive: FloatArray, holding: int, with_basis: bool) -> Fit:
     """From the moments of the position, each future and the basis at the start, over hedges of ``holding`` periods.
 
+    ``with_basis`` takes out what the basis foretold, so that its return to normal is not put down to the futures.
     A weak prior lets a ratio move by about the position's volatility over its future's. That binds only on offsetting
     positions in futures that are nearly alike.
     """
-    with_basis, spread = moments.covariance[:, :-1, -1], moments.covariance[:, -1, -1:]
-    foretold = with_basis / np.where(spread > 0, spread, np.inf)
-    net = moments.covariance[:, :-1, :-1] - foretold[:, :, None] * with_basis[:, None, :]
+    by_basis, spread = moments.covariance[:, :-1, -1], moments.covariance[:, -1, -1:]
+    foretold = by_basis / np.where(with_basis & (spread > 0), spread, np.inf)
+    net = moments.covariance[:, :-1, :-1] - foretold[:, :, None] * by_basis[:, None, :]
     position, cross, futures = net[:, 0, 0], net[:, 0, 1:], net[:, 1:, 1:]
     link = cross - np.einsum("rij,j->ri", futures, naive)
     left = np.maximum(position - np.einsum("ri,i->r", cross + link, naive), 0)

@@ -1,6 +1,6 @@
 """The recommended hedge ratio: one rule for all markets. docs/recommendations.md gives its reasons and its record."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -16,7 +16,8 @@ _RECENT_SHARE = 0.4
 # A half-life as a share of the window, and the Wald statistic at which half of a change over it is believed.
 _LATELY, _BREAK = 0.15, 30.0
 _WIDEST_BASIS = 0.1
-_LARGEST_MOVE = 5.0
+# Multiples of the usual move of the futures: beyond the first a move counts for less, and beyond the second not at all.
+_LARGEST_MOVE, _FREAK_MOVE = 5.0, 20.0
 _TRADING_DAYS = 252
 
 
@@ -68,6 +69,7 @@ class Rule:
     expanding: bool = False
     """If so, its past never fades."""
     periods_per_year: int = _TRADING_DAYS
+    _samples: dict[int, tuple[FloatArray, FloatArray]] = field(default_factory=dict, init=False, repr=False)
 
     def targets(self, rows: IntArray, holdings: tuple[int, ...]) -> list[Target]:
         """For each holding period, the ratios on ascending ``rows``."""
@@ -101,17 +103,32 @@ class Rule:
 
     def _fit(self, rows: IntArray, holding: int, half_life: float, with_basis: bool = False) -> Fit:
         """Regress the position on the futures over past hedges. No single move of the futures may decide it."""
-        position, futures = self._one_period if holding == 1 else self.exposure.changes(holding)
-        size = np.einsum("pm,pm->p", futures, futures)
-        usual = _LARGEST_MOVE**2 * faded_mean(size, _USUAL)
-        weights = self._calm * np.divide(usual, size, out=np.ones_like(size), where=size > usual)
-        basis = np.roll(self._basis, holding) if with_basis else np.zeros(len(position))
-        moments = faded_moments(np.column_stack([position, futures, basis]), weights, half_life, rows)
-        return regress(moments, self.exposure.naive, holding)
+        if holding not in self._samples:
+            position, futures = self.changes(holding)
+            size = np.einsum("pm,pm->p", futures, futures)
+            usual = _LARGEST_MOVE**2 * faded_mean(size, _USUAL)
+            weights = self._calm * np.divide(usual, size, out=np.ones_like(size), where=size > usual)
+            self._samples[holding] = np.column_stack([position, futures, np.roll(self._basis, holding)]), weights
+        moments = faded_moments(*self._samples[holding], half_life, rows)
+        return regress(moments, self.exposure.naive, holding, with_basis)
+
+    def changes(self, holding: int) -> tuple[FloatArray, FloatArray]:
+        """``Exposure.changes``, without the hedges that start or end on a freak price."""
+        position, futures = self.exposure.changes(holding)
+        spoilt = np.concatenate([self._freaks, self._freaks + holding])
+        spoilt = spoilt[spoilt < len(position)]
+        position[spoilt], futures[spoilt] = np.nan, np.nan
+        return position, futures
+
+    @cached_property
+    def _freaks(self) -> IntArray:
+        size = (self.exposure.changes(1)[1] ** 2).sum(axis=1)
+        rows = np.flatnonzero(size[1:] > _FREAK_MOVE**2 * faded_mean(size, _USUAL)[:-1]) + 1
+        return rows[rows > _RECENT]
 
     @cached_property
     def _one_period(self) -> tuple[FloatArray, FloatArray]:
-        return self.exposure.changes(1)
+        return self.changes(1)
 
     @cached_property
     def _calm(self) -> FloatArray:

@@ -25,7 +25,7 @@ def tail_factors(rule: Rule, rows: IntArray, holding: int, risk: Risk) -> FloatA
         return np.ones(len(rows))
     reviews, slots = np.unique(rows - rows % max(rule.periods_per_year // 12, 1), return_inverse=True)
     [target] = rule.targets(reviews, (holding,))
-    position, futures = (rule.exposure.sign * leg for leg in rule.exposure.changes(holding))
+    position, futures = (rule.exposure.sign * leg for leg in rule.changes(holding))
     leans = np.zeros(len(reviews))
     for slot, (review, ratios) in enumerate(zip(reviews, target.long_run, strict=True)):
         past = slice(0 if rule.expanding else max(review + 1 - rule.window, 0), review + 1)
