@@ -2,13 +2,14 @@
 
 import datetime as dt
 import logging
+import os
 from collections.abc import Callable
 from typing import Annotated, Any
 
 from prefect import flow, runtime
 from prefect.logging.handlers import APILogHandler
 from prefect.states import Failed, State
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from flows.alerts import alert
 from flows.artifacts import summarise
@@ -30,8 +31,9 @@ logging.getLogger("hedging").setLevel(logging.INFO)
 _OPTIONS: dict[str, Any] = {"persist_result": False, "on_failure": [alert], "on_crashed": [alert]}
 
 Studies = Annotated[list[str], Field(description="Names from hedge.toml. Leave empty for all.")]
-ConfigFile = Annotated[str, Field(description="Path of hedge.toml on the worker's machine.")]
-OutFolder = Annotated[str, Field(description="Folder of the warehouse and published tables.")]
+PathText = Annotated[str, BeforeValidator(os.fspath)]
+ConfigFile = Annotated[PathText, Field(description="Path of hedge.toml on the worker's machine.")]
+OutFolder = Annotated[PathText, Field(description="Folder of the warehouse and published tables.")]
 
 
 @flow(name="nightly", **_OPTIONS)
