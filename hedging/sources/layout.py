@@ -24,6 +24,7 @@ Head = dict[int, list[str]]
 _HEAD_ROWS = 250
 _HEADING_ROWS = 8
 _SAMPLE_CELLS = 60
+_TRADING_DAY = ("date", "dates", "trade date", "trading date", "datum", "fecha", "data")
 _NUMERIC_DATE = re.compile(r"\d{5}([.,]\d+)?|\d{6,14}(\.0+)?|\d{16}|\d{19}")
 
 
@@ -145,7 +146,7 @@ def _first_dated_row(head: Head, dated: dict[int, list[int]]) -> int:
     start = dated[column][0]
     # A title can hold a date and a number too; then the heading of the dates comes after it.
     titles = [row for row in rows if row < dated[column][min(2, len(dated[column]) - 1)]]
-    called = [row for row in titles if fold(_cell(head[row], column)) in ("date", "datum", "fecha", "data")]
+    called = [row for row in titles if fold(_cell(head[row], column)) in _TRADING_DAY]
     if called and called[0] > start:
         start = next(row for row in dated[column] if row > called[0])
     for row in reversed(rows[: rows.index(start)]):
@@ -231,21 +232,20 @@ def _choose_dates(
                 f"{table.place} has no column of dates {quoted(wanted)}. Set {setting('date_column')} to {shown}."
             )
         return named
-    roles = {column: _meaning(labels[column][-1:]).role for column in columns}
-    columns = (
-        [column for column in columns if roles[column] is Role.DATE]
-        or [column for column in columns if roles[column] not in (Role.OTHER_DATE, Role.SERIES, Role.NO_PRICE)]
-        or columns
-    )
     words = {column: re.sub(r"[ \d]+$", "", fold("".join(labels[column][-1:]))) for column in columns}
-    apart = all(later - earlier > 1 for earlier, later in pairwise(columns))
-    if len(columns) == 1 or (apart and columns[-1] < len(labels) - 1 and len(set(words.values())) == 1):
-        return columns
-    full = [column for column in columns if words[column] in ("date", "trade date", "trading date", "datum", "fecha")]
-    if apart and columns[-1] < len(labels) - 1 and _each_names_its_series(columns, labels):
-        return columns
-    if len(full) == 1:
-        return full
+    roles = {column: _meaning(labels[column][-1:]).role for column in columns}
+    trading = [column for column in columns if roles[column] not in (Role.OTHER_DATE, Role.SERIES)]
+    if not trading:
+        raise SourceError(
+            f"{table.at(dated[columns[0]][0])}: the only dates ({shown}) do not seem to be trading days. "
+            f"If they are, name them with {setting('date_column')}."
+        )
+    if len(trading) == 1 or _side_by_side(trading, words, labels):
+        return trading
+    columns = [column for column in trading if roles[column] is Role.DATE] or trading
+    plain = [column for column in columns if words[column] in _TRADING_DAY]
+    if len(plain) == 1:
+        return plain
     if len({tuple(_cell(head[row], column) for row in dated[column]) for column in columns}) == 1:
         return columns[:1]
     raise SourceError(
@@ -254,10 +254,14 @@ def _choose_dates(
     )
 
 
-def _each_names_its_series(dates: list[int], labels: list[tuple[str, ...]]) -> bool:
-    """Headings such as "WTI date, WTI, Brent date, Brent"."""
+def _side_by_side(dates: list[int], words: dict[int, str], labels: list[tuple[str, ...]]) -> bool:
+    """Each column of dates leads its own prices: "Date, WTI, Date, Brent" or "WTI date, WTI, Brent date, Brent"."""
+    if any(later - earlier == 1 for earlier, later in pairwise([*dates, len(labels)])):
+        return False
     return all(
-        _meaning(labels[date]).subject & set(fold(" ".join(labels[date + 1])).split()) - {"date"} for date in dates[1:]
+        words[date] in (words[dates[0]], "", "day", "time", *_TRADING_DAY)
+        or _meaning(labels[date]).subject & set(fold(" ".join(labels[date + 1])).split()) - {"date"}
+        for date in dates[1:]
     )
 
 

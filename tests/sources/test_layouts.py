@@ -221,6 +221,7 @@ SEVERAL = {
     "merged": lines("{d},1.5,2.5,3.5,{p}", ",Brent,,WTI,\nDate,Open,Close,Open,Close"),
     "side by side": lines("2020-01-{day},1.5,,{d},{p}", "Brent,,,WTI,\nDate,PX_LAST,,Date,PX_LAST"),
     "side by side, named": lines("2020-01-{day},1.5,{d},{p}", "Date,Brent,WTI date,WTI"),
+    "side by side, unheaded": lines("2020-01-{day},1.5,{d},{p}", "Date,Brent,,WTI"),
     "names, units and codes": lines("{d},1.5,{p}", "Title,,\n,Crude Brent,Crude WTI\n,($/bbl),($/bbl)\n,BRENT,WTI"),
     "sheets": workbook(a=[["Date", "Brent"], [DAYS[0], 1.5]], b=[["Date", "WTI"], *zip(DAYS, PRICES, strict=True)]),
 }

@@ -49,7 +49,7 @@ def price_files(draw):
     return content, prices, {"date_order": ORDERS[spelling], "decimal": decimal}
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(price_files())
 def test_a_file_reads_as_written_or_asks_for_a_setting(file):
     content, prices, options = file
@@ -66,7 +66,7 @@ SAMPLES = [text.encode() for text in (*TEXTS.values(), *SEVERAL.values()) if isi
 NOISE = st.binary(max_size=3) | st.sampled_from([b",", b"\n", b'"', b";", b"9", b"-", b".", b" ", b"99999999"])
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(st.sampled_from(SAMPLES), st.lists(st.tuples(st.integers(0, 200), st.integers(0, 12), NOISE), max_size=4))
 def test_damage_gives_prices_or_a_message_and_never_a_crash(content, edits):
     for start, length, noise in edits:

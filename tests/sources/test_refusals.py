@@ -49,6 +49,7 @@ SUNDAY_TO_MONDAY = "time,close\n2021-03-14T23:00:00Z,1.5\n2021-03-15T23:00:00Z,2
         ("d,p\n31/12/19,1.5\n31/12/20,2.5", "line 2.*date_order", {"date_order": "dmy"}, ("2019-12-31", 1.5)),
         ("Date,Close,Brent\n2020-03-02,1.5,2.5", "line 1.*column", {"column": "Brent"}, ("2020-03-02", 2.5)),
         ("d,name,p\n2020-03-02,A,1\n2020-03-03,B,2", 'or to "p"', {"column": "p"}, ("2020-03-02", 1)),
+        ("Expiry,Settle\n2020-03-02,1.5", "line 2.*date_column", {"date_column": "expiry"}, ("2020-03-02", 1.5)),
         (SUNDAY_TO_MONDAY, "line 2.*timezone", {"timezone": "Europe/Berlin"}, ("2021-03-15", 1.5)),
     ],
 )

@@ -53,6 +53,8 @@ def test_the_energy_template_stays_current_without_a_key(tmp_path, service):
     assert dict(zip(latest["study"], pd.to_datetime(latest["day"]).dt.date, strict=True)) == {
         name: dt.date(2024, 6, 28) if "monthly" in name else dt.date(2024, 7, 12) for name in config.studies
     }
+    checks = set(project.sql("SELECT check_name FROM data_quality")["check_name"])
+    assert "roll_left_out" in checks and "stopped" not in checks
     assert not any("api_key" in query for _, query in service.requests)
 
 
