@@ -235,6 +235,8 @@ def _choose_dates(
     words = {column: re.sub(r"[ \d]+$", "", fold("".join(labels[column][-1:]))) for column in columns}
     roles = {column: _meaning(labels[column][-1:]).role for column in columns}
     trading = [column for column in columns if roles[column] not in (Role.OTHER_DATE, Role.SERIES)]
+    # "Ticker" or "Series" above the dates can be the name of the row of headings.
+    trading = trading or [column for column in columns if roles[column] is Role.SERIES]
     if not trading:
         raise SourceError(
             f"{table.at(dated[columns[0]][0])}: the only dates ({shown}) do not seem to be trading days. "
