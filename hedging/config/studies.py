@@ -8,6 +8,7 @@ from pydantic import Field, PositiveInt, field_validator, model_validator
 from hedging.config.advice import AdviceKeys
 from hedging.config.bootstrap import BootstrapConfig
 from hedging.config.capital import CapitalConfig
+from hedging.config.firm import FirmConfig
 from hedging.config.scores import ScoresConfig
 from hedging.config.simulation import SimulationConfig
 from hedging.config.units import UnitText
@@ -43,6 +44,7 @@ class StudyConfig(AdviceKeys):
     methods: tuple[Any, ...] = ("naive", "min_variance")
     scores: ScoresConfig = ScoresConfig()
     capital: CapitalConfig = CapitalConfig()
+    firm: FirmConfig | None = None
     bootstrap: BootstrapConfig | None = None
     simulation: SimulationConfig | None = None
 

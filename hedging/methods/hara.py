@@ -6,7 +6,7 @@ from typing import Annotated, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import AfterValidator, BeforeValidator, Field, StrictBool
+from pydantic import AfterValidator, Field, StrictBool, StrictFloat
 
 from hedging.arrays import FloatArray
 from hedging.errors import ConfigError
@@ -20,7 +20,7 @@ from hedging.methods.minimax import (
     has_one_sided_futures,
     unbounded_minimax,
 )
-from hedging.methods.parameters import Bounds, Number, _not_a_switch
+from hedging.methods.parameters import Bounds, Number
 from hedging.methods.status import Status
 from hedging.methods.wealth import futures_by_leg, in_simple_returns, unit_values
 from hedging.methods.windows import Windows
@@ -43,7 +43,7 @@ class HARAHedge(HedgeMethod):
     ``λ``: relative risk aversion times the position's share of the firm's value.
     """
 
-    gamma: Annotated[float, BeforeValidator(_not_a_switch), AfterValidator(_a_utility)] = math.inf
+    gamma: Annotated[StrictFloat, AfterValidator(_a_utility)] = math.inf
     exposure: Annotated[Number, Field(gt=0)] = 1.0
     polynomial: StrictBool = False
     bounds: Bounds | None = None

@@ -62,7 +62,7 @@ def has_one_sided_futures(windows: Windows) -> BoolArray:
 
     def moves(way: BoolArray) -> BoolArray:
         counts = np.concatenate([np.zeros((1, way.shape[1]), dtype=np.int64), np.cumsum(way, axis=0)])
-        return (counts[windows.stops] > counts[windows.starts]).all(axis=1)
+        return (counts[windows.stops] - counts[windows.starts]).min(axis=1) > 0
 
     def one_sided() -> BoolArray:
         found = ~(moves(windows.futures > 0) & moves(windows.futures < 0))

@@ -10,6 +10,8 @@ from numba import njit
 
 # ln 2 in two parts, the first short enough to multiply by any exponent exactly (Cody and Waite).
 _LN2_HIGH, _LN2_LOW = 0.6931471803691238, 1.9082149292705877e-10
+# Adding this rounds a number to a whole one, and leaves that in the lowest bits.
+_ROUNDER = 1.5 * 2**52
 _EXP_SERIES = tuple(1 / math.factorial(power) for power in range(13, -1, -1))
 _ATANH_SERIES = tuple(1 / power for power in range(21, 0, -2))
 _BITS_OF_ROOT_HALF = int(np.float64(math.sqrt(0.5)).view(np.int64))
@@ -19,12 +21,13 @@ _BITS_OF_ROOT_HALF = int(np.float64(math.sqrt(0.5)).view(np.int64))
 def exp_of_negative(value: float) -> float:
     """``exp(value)`` for ``value`` at or below zero; nothing is smaller than ``exp(-600)``."""
     value = value if value > -600.0 else -600.0
-    doublings = np.int32(value * (1 / math.log(2)) - 0.5)
+    rounded = value * (1 / math.log(2)) + _ROUNDER
+    doublings = rounded - _ROUNDER
     rest = value - doublings * _LN2_HIGH - doublings * _LN2_LOW
     total = 0.0
     for coefficient in _EXP_SERIES:
         total = total * rest + coefficient
-    return total * np.int64((np.int64(doublings) + 1023) << 52).view(np.float64)
+    return total * np.int64((np.float64(rounded).view(np.int64) + 1023) << 52).view(np.float64)
 
 
 @njit(nogil=True, cache=True, error_model="numpy", fastmath={"contract"}, forceinline=True)

@@ -1,7 +1,7 @@
 """The futures positions that maximise expected HARA utility, by safeguarded Newton steps.
 
 Each window starts from its own quadratic-utility optimum (Brooks, Černý and Miffre, appendix C), never from the window
-before. A step is lengthened or bisected until the slope along it has nearly gone, and stays inside the utility's domain.
+before. A step is lengthened or bisected until the slope along it has nearly gone, within the utility's domain.
 """
 
 import math
@@ -14,7 +14,7 @@ from hedging.methods.kernels.passes import combine, extremes, net_and_gross, wei
 from hedging.methods.kernels.utility import marginal_utilities
 
 # Of the gradient, as a share of the terms that cancel in it. A last Newton step then squares it.
-_TOLERANCE = 1e-9
+_TOLERANCE = 1e-7
 _TOLERANCE_WHEN_ROUNDING_STOPS_PROGRESS = 1e-6
 _MOST_STEPS = 200
 
@@ -60,22 +60,27 @@ def _solve(
     spot, futures, start, exposure, _, _ = problem
     legs = len(theta)
     step, origin, free = np.empty(legs), np.empty(legs), np.empty(legs, dtype=np.bool_)
-    system = np.empty((legs, legs + 1))
+    gradient, system = np.empty(legs), np.empty((legs, legs + 1))
 
     theta[:] = 0.0
     _evaluate((spot, futures, start, exposure, -1.0, True), work, theta)
+    _free_gradient(problem, work, theta, lowest, highest, gradient, free)
     free[:] = True
-    _newton_step(problem, work, free, system, step)
+    _newton_step(problem, work, gradient, free, system, step)
     _move(theta, theta, step, 1.0, lowest, highest)
     shift = _evaluate(problem, work, theta)
     if not shift < np.inf:
         _move(theta, safe, safe, 0.0, lowest, highest)
         shift = _evaluate(problem, work, theta)
 
+    stalls = 0
     for _ in range(_MOST_STEPS):
         if not shift < np.inf:
             return False
-        residual = _step_within_bounds(problem, work, theta, lowest, highest, free, system, step)
+        residual, blocked = _free_gradient(problem, work, theta, lowest, highest, gradient, free), True
+        while blocked:
+            _newton_step(problem, work, gradient, free, system, step)
+            blocked = _hold_blocked(theta, step, lowest, highest, free)
         combine(work[3], spot, 0.0, futures, start, step)
         if residual <= _TOLERANCE:
             down, up = extremes(work[3])
@@ -83,7 +88,9 @@ def _solve(
             return True
         _move(origin, theta, step, 0.0, lowest, highest)
         shift = _search(problem, work, origin, step, shift, lowest, highest, theta)
-        if _same(theta, origin):
+        # A move too small to count may still have brought a position onto its bound.
+        stalls = stalls + 1 if _same(theta, origin) else 0
+        if stalls > legs:
             # With one future the search has bracketed the optimum between neighbouring numbers.
             return legs == 1 or residual <= _TOLERANCE_WHEN_ROUNDING_STOPS_PROGRESS
     return False
@@ -97,40 +104,48 @@ def _evaluate(problem: Problem, work: Work, theta: FloatArray) -> float:
 
 
 @njit(nogil=True, cache=True, error_model="numpy")
-def _step_within_bounds(
+def _free_gradient(
     problem: Problem,
     work: Work,
     theta: FloatArray,
     lowest: FloatArray,
     highest: FloatArray,
+    gradient: FloatArray,
     free: BoolArray,
-    system: FloatArray,
-    step: FloatArray,
 ) -> float:
-    """The Newton step of the positions that no bound holds, and how far their gradient is from zero."""
+    """Fill in the gradient and which positions no bound holds. Return how far from zero it is for those."""
     futures, start, residual = problem[1], problem[2], 0.0
     for leg in range(len(theta)):
-        net, gross = net_and_gross(work[1], futures[leg, start : start + len(work[1])])
-        free[leg] = theta[leg] < highest[leg] if net > 0 else theta[leg] > lowest[leg]
+        gradient[leg], gross = net_and_gross(work[1], futures[leg, start : start + len(work[1])])
+        free[leg] = theta[leg] < highest[leg] if gradient[leg] > 0 else theta[leg] > lowest[leg]
         if free[leg] and gross > 0:
-            residual = max(residual, abs(net) / gross)
-    blocked = True
-    while blocked:
-        _newton_step(problem, work, free, system, step)
-        blocked = False
-        for leg in range(len(theta)):
-            if (step[leg] > 0 and theta[leg] >= highest[leg]) or (step[leg] < 0 and theta[leg] <= lowest[leg]):
-                free[leg], blocked = False, True
+            residual = max(residual, abs(gradient[leg]) / gross)
     return residual
 
 
 @njit(nogil=True, cache=True, error_model="numpy")
-def _newton_step(problem: Problem, work: Work, free: BoolArray, system: FloatArray, step: FloatArray) -> None:
+def _hold_blocked(
+    theta: FloatArray, step: FloatArray, lowest: FloatArray, highest: FloatArray, free: BoolArray
+) -> bool:
+    """Hold the positions that the step would push through the bound they are on, and say if there were any."""
+    blocked = False
+    for leg in range(len(theta)):
+        if free[leg] and (
+            (step[leg] > 0 and theta[leg] >= highest[leg]) or (step[leg] < 0 and theta[leg] <= lowest[leg])
+        ):
+            free[leg], blocked = False, True
+    return blocked
+
+
+@njit(nogil=True, cache=True, error_model="numpy")
+def _newton_step(
+    problem: Problem, work: Work, gradient: FloatArray, free: BoolArray, system: FloatArray, step: FloatArray
+) -> None:
     futures, start, legs = problem[1], problem[2], len(step)
     stop = start + len(work[1])
     for row in range(legs):
         future = futures[row, start:stop]
-        system[row, legs] = net_and_gross(work[1], future)[0] if free[row] else 0.0
+        system[row, legs] = gradient[row] if free[row] else 0.0
         for column in range(row, legs):
             both = free[row] and free[column]
             system[row, column] = weighted_product(work[2], future, futures[column, start:stop]) if both else 0.0

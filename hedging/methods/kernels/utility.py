@@ -25,6 +25,13 @@ def marginal_utilities(
             first[index] = 1 - z * (1 - z * (square / 2 - z * (cube / 6)))
             second[index] = 1 - z * (square - z * (cube / 2))
         return 0.0
+    if math.isinf(gamma):
+        poorest = extremes(wealth)[0]
+        for index in range(len(wealth)):
+            first[index] = second[index] = exp_of_negative(poorest - wealth[index])
+        return -poorest
+    if abs(gamma) < 8 and gamma == round(gamma):
+        return _whole_powers(wealth, gamma, first, second)
     if not _exponents(wealth, gamma, -gamma, first):
         return np.inf
     shift, slope = _scaled_exp(first), 1 / gamma
@@ -33,6 +40,22 @@ def marginal_utilities(
         second[index] = first[index] / abs(base)
         first[index] = math.copysign(first[index], base)
     return shift
+
+
+@njit(nogil=True, cache=True, error_model="numpy")
+def _whole_powers(wealth: FloatArray, gamma: float, first: FloatArray, second: FloatArray) -> float:
+    """``marginal_utilities`` of a small whole ``gamma``, which needs no logarithm and cannot overflow."""
+    slope, power = 1 / gamma, int(abs(gamma + 1))
+    if gamma > 0 and extremes(wealth)[0] * slope <= -1:
+        return np.inf
+    for index in range(len(wealth)):
+        base = 1 + wealth[index] * slope
+        factor, result = 1 / base if gamma > 0 else abs(base), 1.0
+        for bit in (1, 2, 4, 8):
+            result *= factor if power & bit else 1.0
+            factor *= factor
+        first[index], second[index] = result * base, result
+    return 0.0
 
 
 @njit(nogil=True, cache=True, error_model="numpy")

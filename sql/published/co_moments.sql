@@ -1,0 +1,17 @@
+-- Moments and co-moments of the spot position and each future in the latest estimation window, for studies that list hara or minimax. Log returns are made simple at level 0, and the side is not applied.
+-- key: study, horizon_level, futures
+-- spot_mean: Mean spot return per period; zero for wavelet coefficients.
+-- spot_standard_deviation: Standard deviation of the spot return, with divisor n.
+-- futures_mean: Mean futures return per period; zero for wavelet coefficients.
+-- futures_standard_deviation: Standard deviation of the futures return, with divisor n.
+-- correlation: Correlation of spot and futures at this level.
+-- coskewness_fff: Skewness of the futures.
+-- coskewness_ffs: Mean of futures squared times spot, both standardised.
+-- coskewness_fss: Mean of futures times spot squared, both standardised.
+-- coskewness_sss: Skewness of the spot.
+-- cokurtosis_ffff: Excess kurtosis of the futures.
+-- cokurtosis_fffs: Mean of futures cubed times spot, both standardised, less 3 times the correlation.
+-- cokurtosis_ffss: Mean of futures squared times spot squared, both standardised, less 1 and twice the squared correlation.
+-- cokurtosis_fsss: Mean of futures times spot cubed, both standardised, less 3 times the correlation.
+-- cokurtosis_ssss: Excess kurtosis of the spot.
+SELECT * EXCLUDE (job) FROM warehouse.co_moments

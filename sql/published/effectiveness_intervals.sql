@@ -1,0 +1,11 @@
+-- Block-bootstrap intervals of the scores of a published ratio, which is held fixed, for studies with a bootstrap table. Out-of-sample rows use prices after as_of_date, up to known_on.
+-- key: study, as_of_date, method_id, horizon_level, sample, metric
+-- value: The metric on the window itself.
+-- bootstrap_mean: Mean of the metric over the draws.
+-- standard_error: Standard deviation of the metric over the draws.
+-- value_lower: Lower end of the percentile interval; NULL when fewer than half the draws give a value.
+-- value_upper: Upper end of that interval.
+-- interval_confidence: Confidence level of the interval.
+-- n_draws: Number of draws that gave a value.
+-- block_length: Length of the resampled blocks, in periods; their mean length in the stationary scheme.
+SELECT * EXCLUDE (job) FROM warehouse.effectiveness_intervals

@@ -1,0 +1,12 @@
+-- Every return after the first window, hedged with the level-0 ratio known before it, for studies that list hara or minimax. Log returns are made simple, and periods with no ratio are left out.
+-- key: study, method_id
+-- as_of_date: Date of the last return scored.
+-- mean_return: Mean hedged return per period.
+-- standard_deviation: Standard deviation of the hedged return per period, with divisor n.
+-- skewness: Skewness of the hedged return.
+-- excess_kurtosis: Kurtosis of the hedged return, less 3.
+-- jarque_bera: Jarque-Bera statistic; above 5.99, independent returns are not normal at the 5% level.
+-- worst_return: Lowest hedged return.
+-- realised_potential: Hedging potential of those returns in a hara method's own utility, with no speculative position; NULL for other methods, or with ruin.
+-- ols_realised_potential: The same for the OLS ratio over the same periods.
+SELECT * EXCLUDE (job) FROM warehouse.walk_forward_scores
