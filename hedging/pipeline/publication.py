@@ -1,14 +1,19 @@
 """Build the published folder aside, then swap it in whole."""
 
 import ctypes
+import logging
 import os
 import shutil
 import sys
 from pathlib import Path
 
-from hedging.pipeline.run import Run, unwritable
+from hedging.errors import HedgeError
+from hedging.pipeline.run import Run, describe_error, unwritable
+from hedging.report.page import REPORT_FILE, write_report
 from hedging.warehouse.export import export
 from hedging.warehouse.published import PUBLISHED_FOLDER
+
+log = logging.getLogger(__name__)
 
 _STAGING_FOLDER = ".publishing"
 _AT_FDCWD, _EXCHANGE = -100, 2
@@ -17,12 +22,11 @@ _AT_FDCWD, _EXCHANGE = -100, 2
 def publish(run: Run) -> None:
     out = run.summary.out
     staging = out / _STAGING_FOLDER
-    run.finish(run.summary.failure_message)
     try:
-        shutil.rmtree(staging, ignore_errors=True)
-        staging.mkdir()
-        with run.timed("publishing"):
-            export(run.store, staging)
+        _stage_tables(run, staging)
+        if not _stage_report(run, staging):
+            # Once more, so that the published runs table tells of the failure.
+            _stage_tables(run, staging)
         _flush(staging)
         _swap(staging, out / PUBLISHED_FOLDER)
     except OSError as error:
@@ -30,6 +34,27 @@ def publish(run: Run) -> None:
     finally:
         shutil.rmtree(staging, ignore_errors=True)
     run.store.rows("runs", "mark_published", run_id=run.summary.run_id)
+
+
+def _stage_tables(run: Run, staging: Path) -> None:
+    run.finish(run.summary.failure_message)
+    shutil.rmtree(staging, ignore_errors=True)
+    staging.mkdir()
+    with run.timed("publishing"):
+        export(run.store, staging)
+
+
+def _stage_report(run: Run, staging: Path) -> bool:
+    """Whether it was written. No fault of the report may hold back the tables."""
+    try:
+        with run.timed("report"):
+            write_report(staging, run.config.schedule.business_date())
+    except Exception as error:
+        if not isinstance(error, HedgeError):
+            log.exception("The report met an unexpected error.")
+        run.summary.failures["report"] = f"not written; `hedge report` tries again. {describe_error(error)}"
+        return False
+    return True
 
 
 def _flush(folder: Path) -> None:
@@ -49,7 +74,7 @@ def _swap(new: Path, published: Path) -> None:
         new.rename(published)
     elif published.is_symlink() or not _exchange(new, published):
         wanted = {file.relative_to(new) for file in _files(new)}
-        for stray in [*published.glob("parquet/*.parquet"), *published.glob("*.wal")]:
+        for stray in [*published.glob("parquet/*.parquet"), *published.glob("*.wal"), *published.glob(REPORT_FILE)]:
             if stray.relative_to(published) not in wanted:
                 stray.unlink()
         (published / "parquet").mkdir(exist_ok=True)

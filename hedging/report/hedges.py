@@ -1,0 +1,104 @@
+"""Today's hedges: what to trade, in contracts and in words."""
+
+import datetime as dt
+from dataclasses import dataclass
+
+from hedging.report import wording
+from hedging.report.tables import Row, StudyTables, grouped
+
+
+@dataclass(frozen=True)
+class Order:
+    """The hedge to have open for one holding period."""
+
+    holding: str
+    size: str
+    measure: str
+    ratio: str
+    interval: str
+    trade: str
+
+
+@dataclass(frozen=True)
+class FuturesAdvice:
+    futures: str
+    contract: str
+    rolled: bool
+    orders: list[Order]
+    reasons: list[tuple[str, str]]
+    """Pairs of holding periods and the reason that they share."""
+
+
+def advice(tables: StudyTables) -> list[FuturesAdvice]:
+    return [_advice(name, rows, tables.study) for name, rows in grouped(tables.hedges, "futures").items()]
+
+
+def is_stale(study: Row, today: dt.date) -> bool:
+    return study["stale_after"] is not None and today > study["stale_after"]
+
+
+def position(tables: StudyTables) -> str:
+    """What the study hedges, as a sentence."""
+    study, spots = tables.study, tables.spots
+    if not spots:
+        return ""
+    verb = "You must buy" if study["side"] == "short" else "You hold"
+    size = f"{study['quantity']:,.15g}" if study["quantity"] else ""
+    if len(spots) == 1 and spots[0]["weight"] == 1:
+        measure = (study["unit"] or "").partition("/")[2] or "units"
+        return f"{verb} {f'{size} {measure} of ' if size else ''}{spots[0]['instrument']}."
+    legs = " ".join(f"{'−' if row['weight'] < 0 else '+'} {abs(row['weight']):g} {row['instrument']}" for row in spots)
+    legs = legs.removeprefix("+ ")
+    return f"{verb} {f'{size} × ({legs})' if size else legs}."
+
+
+def _advice(futures: str, rows: list[Row], study: Row) -> FuturesAdvice:
+    first = rows[0]
+    contract = f"{wording.month(first['contract_month'])} ({first['contract']})" if first["contract"] else ""
+    reasons = [
+        (wording.period_list([row["holding_periods"] for row in same], study), _reason(reason))
+        for reason, same in grouped(rows, "reason").items()
+    ]
+    return FuturesAdvice(futures, contract, first["rolled"], [_order(row, study) for row in rows], reasons)
+
+
+def _reason(reason: str) -> str:
+    return f"{reason}, so this is one for one and not an estimate" if reason == "not enough history" else reason
+
+
+def _order(row: Row, study: Row) -> Order:
+    verb, contracts = row["direction"].capitalize(), row["contracts"]
+    if contracts is None:
+        size = f"{verb} {wording.percent(abs(row['hedge_ratio']))}"
+        measure = "of your quantity" if study["return_kind"] == "difference" else "of its value"
+    elif contracts:
+        size, measure = f"{verb} {abs(contracts):,}", "contract" if abs(contracts) == 1 else "contracts"
+    else:
+        size, measure = "None", "under half a contract"
+    estimated = row["lower"] is not None
+    return Order(
+        holding=wording.periods(row["holding_periods"], study),
+        size=size,
+        measure=measure,
+        ratio=wording.number(row["hedge_ratio"]),
+        interval=f"{wording.number(row['lower'])} to {wording.number(row['upper'])}" if estimated else "not estimated",
+        trade=_trade(row),
+    )
+
+
+def _trade(row: Row) -> str:
+    """The change since the study's date before."""
+    if row["trade"] is None:
+        return ""
+    if row["trade"] == "none":
+        return "Same size" if row["rolled"] else "No change"
+    count = abs(row["contracts_change"])
+    if row["rolled"]:
+        return f"Was {_held(row['contracts'] - row['contracts_change'], row)}"
+    return f"Change: {row['trade']} {count:,}"
+
+
+def _held(contracts: int, row: Row) -> str:
+    turned = contracts * row["hedge_ratio"] < 0
+    sold = (row["direction"] == "sell") != turned
+    return f"{abs(contracts):,} {'sold' if sold else 'bought'}"

@@ -1,0 +1,42 @@
+"""``report.html``: one file that needs nothing else."""
+
+import base64
+import datetime as dt
+import hashlib
+from pathlib import Path
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from hedging.report import charts, evidence, hedges, wording
+from hedging.report.saving import replacing
+from hedging.report.tables import Tables, read_tables
+from hedging.warehouse.published import open_published
+
+REPORT_FILE = "report.html"
+
+
+def write_report(folder: Path, today: dt.date | None = None) -> Path:
+    """Write the report beside the published tables in ``folder``, from them alone."""
+    # Opened before the tables, so that a run which swaps the folder meanwhile does not get a report of the old ones.
+    with replacing(folder / REPORT_FILE) as file, open_published(folder) as published:
+        file.write(render(read_tables(published), today or dt.date.today()).encode())
+    return folder / REPORT_FILE
+
+
+def render(tables: Tables, today: dt.date) -> str:
+    templates = Environment(
+        loader=PackageLoader("hedging.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.globals.update(hedges=hedges, evidence=evidence, say=wording, grid=charts.GRID, today=today)
+    script = templates.get_template("staleness.js").render()
+    used = {row["name"] for each in tables.studies for row in (*each.method_ratios, *each.leaderboard)}
+    return templates.get_template("report.html").render(
+        tables=tables,
+        methods=[meaning for name, meaning in wording.METHODS.items() if name in used],
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )

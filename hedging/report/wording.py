@@ -1,0 +1,109 @@
+"""Numbers, dates and methods in a treasurer's words."""
+
+import datetime as dt
+import math
+from collections.abc import Sequence
+
+from hedging.report.tables import Row
+
+MISSING = "–"
+PERIODS = {"daily": "day", "weekly": "week", "monthly": "month"}
+
+# strftime would follow the machine's locale, and the report is in English.
+_MONTHS = "January February March April May June July August September October November December".split()  # noqa: SIM905
+
+METHODS = {
+    "min_variance": ("Minimum variance", "The ratio that would have left the least variance: a plain regression."),
+    "pairwise": ("Pairwise", "Each spot is hedged with its own future, ignoring the others."),
+    "overlapping": ("Overlapping", "A regression on price changes over the whole holding period."),
+    "ewma": ("EWMA", "A regression in which the latest prices count most."),
+    "garch": ("GARCH", "A model in which calm and turbulent spells come and go."),
+    "dcc": ("DCC", "A model in which the link between spot and futures changes over time."),
+    "semivariance": ("Semivariance", "Minimises shortfalls below a target, and ignores gains."),
+    "loss_variance": ("Loss variance", "Minimises how widely the losses vary."),
+    "var": ("VaR", "Value at risk: minimises the loss that is exceeded only rarely (1 time in 20 at confidence 0.95)."),
+    "cvar": ("CVaR", "Minimises the average of the worst losses (the worst 1 in 20 at confidence 0.95)."),
+    "minimax": ("Minimax", "Minimises the single worst loss."),
+    "mean_variance": ("Mean-variance", "Weighs the expected gain on the futures against the variance."),
+    "hara": ("HARA", "The best hedge for an investor with a stated dislike of risk."),
+    "wavelet_network": ("Wavelet network", "A small neural network that forecasts the ratio."),
+}
+
+
+def number(value: float | None, decimals: int = 2) -> str:
+    """With a true minus sign, and none on a zero."""
+    if value is None or not math.isfinite(value):
+        return MISSING
+    return f"{value:z,.{decimals}f}".replace("-", "−")
+
+
+def percent(share: float | None, decimals: int = 0) -> str:
+    return MISSING if share is None or not math.isfinite(share) else f"{number(100 * share, decimals)}%"
+
+
+def change(multiple: float | None) -> str:
+    """0.88 is −12%."""
+    text = percent(None if multiple is None else multiple - 1, 1)
+    return f"+{text}" if text[0].isdigit() and text != "0.0%" else text
+
+
+def significant(value: float | None, digits: int = 3) -> str:
+    if not value or not math.isfinite(value):
+        return number(value, 0)
+    decimals = min(digits - 1 - math.floor(math.log10(abs(value))), 6)
+    return number(round(value, decimals), max(decimals, 0))
+
+
+def amount(value: float | None, study: Row) -> str:
+    """A backtest's result: a share of the position's value, or a price difference."""
+    if study["return_kind"] == "difference":
+        return significant(value)
+    return percent(value, 2 if value and abs(value) < 0.01 else 1)
+
+
+def cost(value: float | None, study: Row) -> str:
+    return significant(value, 2) if study["return_kind"] == "difference" else percent(value, 3)
+
+
+def amount_unit(study: Row) -> str:
+    if study["return_kind"] != "difference":
+        return "% of the position’s value"
+    return f"price difference, {study['unit']}" if study["unit"] else "price difference for each unit held"
+
+
+def periods(count: int, study: Row) -> str:
+    return counted(count, PERIODS[study["frequency"]])
+
+
+def period_list(counts: Sequence[int], study: Row) -> str:
+    """As "1, 2 and 6 days"."""
+    *others, last = counts
+    return f"{', '.join(map(str, others))} and {periods(last, study)}" if others else periods(last, study)
+
+
+def counted(count: int, thing: str, plural: str = "") -> str:
+    return f"{count:,} {thing if count == 1 else plural or f'{thing}s'}"
+
+
+def day(date: dt.date) -> str:
+    return f"{date.day} {_MONTHS[date.month - 1][:3]} {date.year}"
+
+
+def month(date: dt.date) -> str:
+    return f"{_MONTHS[date.month - 1]} {date.year}"
+
+
+def sentence(text: str) -> str:
+    return f"{text[:1].upper()}{text[1:]}."
+
+
+def method(row: Row) -> str:
+    return "One for one" if row["name"] == "naive" else row["label"]
+
+
+def fitted_to(row: Row, study: Row) -> str:
+    """What tells a method's two entries in a leaderboard apart."""
+    if row["name"] in ("recommended", "naive", "unhedged"):
+        return ""
+    length = f"{row['holding_periods']}-{PERIODS[study['frequency']]}" if row["horizon_level"] else study["frequency"]
+    return f"fitted to {length} moves"

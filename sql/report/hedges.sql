@@ -1,0 +1,2 @@
+-- The latest recommendations.
+SELECT * FROM latest_recommendations ORDER BY study, futures, holding_periods
