@@ -147,7 +147,7 @@ def _lagged_basis(returns: Returns) -> FloatArray:
 
 
 def _second_moments(rows: FloatArray) -> FloatArray:
-    spot, futures = rows[:2] - rows[:2].mean(axis=1, keepdims=True)
+    spot, futures = rows[:2] - rows[:2].sum(axis=1, keepdims=True) / rows.shape[1]
     return np.array([(spot * spot).sum(), (spot * futures).sum(), (futures * futures).sum()]) / len(spot)
 
 

@@ -45,10 +45,12 @@ class Standardised:
 
     @classmethod
     def of(cls, rows: FloatArray) -> "Standardised":
-        centre, scale = rows.mean(axis=1), rows.std(axis=1)
+        centre = rows.sum(axis=1) / rows.shape[1]
+        centred = rows - centre[:, None]
+        scale = np.sqrt((centred * centred).sum(axis=1) / rows.shape[1])
         # A row that moves only by rounding becomes zeros, and a regressor of zeros drops out.
         scale[scale <= 1e-12 * np.abs(centre)] = np.inf
-        return cls((rows - centre[:, None]) / scale[:, None], centre, scale)
+        return cls(centred / scale[:, None], centre, scale)
 
     def mean_equation(self, leg: int, constant: float, slope: float) -> tuple[float, float]:
         """A leg's constant and slope in the original units."""

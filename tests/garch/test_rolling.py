@@ -146,3 +146,12 @@ def test_wols_and_wg_are_fitted_to_the_reflected_details_of_their_own_window(lev
 def test_a_ratio_by_value_must_lie_within_the_default_bounds_unless_others_are_given(rules, bounds, status):
     returns = plain.market(SPOT, FUTURES / 10, WINDOW, **rules)
     assert plain.estimate(GARCHHedge(bounds=bounds), returns, [400]).status == [status]
+
+
+@pytest.mark.parametrize(("periods_per_year", "days_apart", "interval"), [(52, 7, 4), (12, 31, 1)])
+def test_weekly_and_monthly_studies_refit_about_once_a_month_by_default(periods_per_year, days_apart, interval):
+    dates = np.datetime64("1980-01-04") + days_apart * np.arange(500)
+    found = plain.estimate(
+        DCCHedge(), replace(RETURNS, dates=dates, periods_per_year=periods_per_year), range(400, 412)
+    )
+    assert np.diff(np.unique(found.details["fit_date"])).tolist()[0].days == days_apart * interval

@@ -3,7 +3,7 @@
 A pair with ``alpha, beta ≥ 0`` and ``alpha + beta < 1`` is ``(r·sin θ)², (r·cos θ)²`` with ``r² = CAP·sin² u``. A cross
 term is the product of the two legs' roots and a cosine, and the constant is ``LL'``, so that all three matrices are
 positive semi-definite and, by Schur's product theorem, every covariance is positive definite. Unlike logarithms, sines
-reach the edge of the feasible set, where wavelet coefficients put most optima, and make it an ordinary smooth minimum.
+reach the edge of the feasible set, where wavelet coefficients put many optima, and make it an ordinary smooth minimum.
 """
 
 import math

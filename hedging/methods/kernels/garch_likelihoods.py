@@ -1,7 +1,7 @@
 """Filters, Gaussian likelihoods and exact gradients of three GARCH(1,1) recursions.
 
 ``data`` has time along its second axis. A filter fills ``path``, which has one more column than ``data`` for the
-forecast. A ``*_loss`` is minus the log-likelihood per observation, without its constant. Its gradient comes from one
+forecast. A ``*_loss`` is minus the log-likelihood per observation, without its constant. Its gradient comes from a
 backward pass, which carries the derivative of all later terms with respect to each day's variance.
 """
 
@@ -90,7 +90,7 @@ def _recurse(
 
 @_kernel
 def _unwind(first: FloatArray, second: FloatArray, b: float, path: FloatArray, by: FloatArray) -> Triple:
-    """Derivatives by ``_recurse``'s c, a and b. ``by`` holds those of each day's own term, and gains all later days'."""
+    """Derivatives by ``_recurse``'s c, a and b. ``by`` holds those of each day's term, and gains later days'."""
     count = len(first)
     by[count] = 0.0
     _accumulate(by, b, count, -1)
