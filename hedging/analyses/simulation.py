@@ -20,7 +20,7 @@ from hedging.methods.status import STATUS_NAMES, Status
 from hedging.methods.windows import Returns
 from hedging.simulation.copula import Copula, fit_copula
 from hedging.simulation.dvec import DVEC, fit_dvec, residual_tests
-from hedging.simulation.experiment import run_experiment, sample_of
+from hedging.simulation.experiment import observed_effectiveness, run_experiment, sample_of
 
 # Threads share one fit, but a Dask worker fits for itself. A batch is therefore several times the cost of a fit.
 _BATCHES = {"normal_copula": 250, "t_copula": 250, "dvec": 2000}
@@ -139,6 +139,7 @@ class ModelFit(_Simulation):
             n_draws=self.settings.draws if model else 0,
             degrees_of_freedom=model.degrees_of_freedom if isinstance(model, Copula) else np.nan,
             log_likelihood=model.log_likelihood if isinstance(model, DVEC) else np.nan,
+            observed_variance_reduction=observed_effectiveness(fitted.sample) if model else np.nan,
             status=STATUS_NAMES[fitted.status],
             **keys,
         )

@@ -49,6 +49,12 @@ def run_experiment(
     return scores
 
 
+def observed_effectiveness(sample: Returns) -> float:
+    """What the minimum-variance hedge does for the real returns, against which a model's draws can be judged."""
+    covariance = np.cov(sample.coefficients(0).T)[None]
+    return float(score_book(covariance, sample.weights, sample.pairs).with_cross[0, 0])
+
+
 def level_covariances(history: FloatArray, rules: Returns, levels: int) -> FloatArray:
     """``(levels + 1, p, p)`` for ``(p, periods)`` returns, with the wavelet and boundary of ``rules``."""
     centred = history - history.mean(axis=1, keepdims=True)

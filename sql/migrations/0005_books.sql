@@ -46,6 +46,7 @@ CREATE TABLE simulations (
     n_draws INTEGER NOT NULL,
     degrees_of_freedom DOUBLE,
     log_likelihood DOUBLE,
+    observed_variance_reduction DOUBLE,
     status VARCHAR NOT NULL
 );
 

@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from sklearn.linear_model import LinearRegression
 
 from hedging.analyses import simulation
 from hedging.analyses.study import Study
@@ -115,6 +116,12 @@ def test_one_future_under_two_names_gets_a_status_everywhere(project):
     assert ("min_variance", True, "collinear_futures") in statuses("book_ratios", "hedge, hedge_ratio IS NULL")
     assert ("dvec", 0, "perfect_correlation") in statuses("simulations", "model, n_draws")
     assert statuses("simulated_ratios", "hedge") == {("min_variance", "collinear_futures"), ("pairwise", "ok")}
+
+
+def test_the_real_effectiveness_is_published_beside_each_model(project, returns):
+    spot, futures = returns[-200:, :3] @ WEIGHTS, returns[-200:, 3:]
+    observed = project.sql("FROM simulations WHERE study = 'book'").observed_variance_reduction
+    assert list(observed) == pytest.approx([LinearRegression().fit(futures, spot).score(futures, spot)] * 3)
 
 
 def test_distributions_summarise_the_draws(project):
