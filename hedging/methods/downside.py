@@ -6,7 +6,6 @@ from typing import ClassVar
 import numpy as np
 
 from hedging.arrays import FloatArray, IntArray
-from hedging.methods.covariance import least_squares
 from hedging.methods.kernels.book_cvar import minimise_book_cvar
 from hedging.methods.kernels.book_semivariance import minimise_book_semivariance
 from hedging.methods.kernels.cvar import minimise_cvar
@@ -36,12 +35,8 @@ class SemivarianceHedge(BoundedSearch):
     def _search(self, windows: Windows, lowest: float, highest: float) -> FloatArray:
         if windows.futures.shape[1] == 1:
             return minimise_semivariance(*_one_future(windows), self.target, lowest, highest)
-        ratios, legs = least_squares(windows.moments.covariance).clip(lowest, highest), windows.futures.T
-        spans = windows.starts, windows.stops
-        minimise_book_semivariance(
-            windows.spot, np.ascontiguousarray(legs), *spans, self.target, lowest, highest, ratios
-        )
-        return ratios
+        legs, spans = np.ascontiguousarray(windows.futures.T), (windows.starts, windows.stops)
+        return minimise_book_semivariance(windows.spot, legs, *spans, self.target, lowest, highest)
 
 
 @dataclass(eq=False, repr=False)

@@ -75,6 +75,13 @@ def test_semivariance_is_no_worse_than_a_general_optimiser(target, bounds):
         assert target < 0 or ratios == pytest.approx(best.x, abs=1e-5)
 
 
+def test_a_flat_semivariance_is_settled_alike_whichever_windows_are_computed():
+    returns, method = as_returns(*simulated_book(80, futures=8), [2, 1, -3], window=35), SemivarianceHedge(target=-0.04)
+    windows = rolling(returns)
+    alone = [method.estimate(returns.windows(0, position[None])).ratios[0] for position in windows.positions]
+    np.testing.assert_allclose(method.estimate(windows).ratios, alone, atol=1e-12, rtol=0, equal_nan=False)
+
+
 @pytest.mark.parametrize("method", [SemivarianceHedge, CVaRHedge])
 def test_a_book_that_the_futures_replicate_is_hedged_exactly(method):
     _, futures = simulated_book()

@@ -7,7 +7,7 @@ from hedging.arrays import FloatArray, IntArray
 from hedging.methods.kernels.quadratic import minimise_in_box
 
 # Keeps a step defined when there are fewer shortfalls than futures. It shortens steps, and does not move the optimum.
-_DAMPING = 1e-11
+_DAMPING = 1e-7
 
 
 @njit(nogil=True, cache=True, error_model="numpy")
@@ -19,38 +19,29 @@ def minimise_book_semivariance(
     target: float,
     lowest: float,
     highest: float,
-    ratios: FloatArray,
-) -> None:
-    """Move each window's ``ratios``, which start within the bounds, to the minimum. ``futures`` is ``(m, rows)``.
+) -> FloatArray:
+    """``(windows, m)`` ratios for ``(m, rows)`` futures; NaN where the search does not settle.
 
     Newton's method: least squares on the current shortfalls, halving any step that does not lower the semivariance.
+    Every window starts from least squares on all its own returns, so a flat minimum is always settled alike.
     """
     m = len(futures)
-    shortfalls, hessian, linear = np.zeros(len(spot)), np.empty((m, m)), np.empty(m)
-    trial, sizes = np.empty(m), np.empty(m)
+    ratios, shortfalls = np.full((len(starts), m), np.nan), np.empty(len(spot))
+    h, trial, sizes = np.empty(m), np.empty(m), np.empty(m)
     for w in range(len(starts)):
-        h, first, stop = ratios[w], starts[w], stops[w]
+        first, stop = starts[w], stops[w]
         short = shortfalls[: stop - first]
         for i in range(m):
+            h[i] = min(max(0.0, lowest), highest)
+        _shortfalls(spot, futures, first, h, target, short)
+        for i in range(m):
             sizes[i] = _product(futures[i, first:stop], futures[i, first:stop], short, -np.inf)
-        negligible = 1e-24 * (_product(spot[first:stop], spot[first:stop], short, -np.inf) + len(short) * target**2)
-        risk, settled = _shortfalls(spot, futures, first, h, target, short), False
-        for _ in range(200):
-            for i in range(m):
-                for j in range(i + 1):
-                    hessian[i, j] = hessian[j, i] = _product(futures[i, first:stop], futures[j, first:stop], short, 0.0)
-                hessian[i, i] += _DAMPING * sizes[i]
-            for i in range(m):
-                linear[i], trial[i] = -_product(futures[i, first:stop], short, short, 0.0), h[i]
-                for j in range(m):
-                    linear[i] += hessian[i, j] * h[j]
-            minimise_in_box(hessian, linear, trial, lowest, highest)
-            gain = 0.0
-            for i in range(m):
-                for j in range(m):
-                    gain += (trial[i] - h[i]) * hessian[i, j] * (trial[j] - h[j])
-            settled = risk <= negligible or gain <= negligible
-            if settled:
+        risk, negligible = np.inf, 1e-24 * _product(short, short, short, -np.inf)
+        for step in range(500):
+            gain = _newton_step(futures, first, short, 0.0 if step else -np.inf, sizes, lowest, highest, h, trial)
+            if step and min(risk, gain) <= negligible:
+                for i in range(m):
+                    ratios[w, i] = h[i]
                 break
             for _ in range(60):
                 reached = _shortfalls(spot, futures, first, trial, target, short)
@@ -59,11 +50,39 @@ def minimise_book_semivariance(
                 gain /= 2
                 for i in range(m):
                     trial[i] = (trial[i] + h[i]) / 2
-            risk = reached
-            for i in range(m):
-                h[i] = trial[i]
-        if not settled:
-            h[0] = np.nan
+            risk, h, trial = reached, trial, h
+    return ratios
+
+
+@njit(nogil=True, cache=True, error_model="numpy")
+def _newton_step(
+    futures: FloatArray,
+    first: int,
+    short: FloatArray,
+    above: float,
+    sizes: FloatArray,
+    lowest: float,
+    highest: float,
+    h: FloatArray,
+    trial: FloatArray,
+) -> float:
+    """Put least squares on the shortfalls that exceed ``above`` into ``trial``, and give the fall that it promises."""
+    m, stop = len(h), first + len(short)
+    hessian, linear = np.empty((m, m)), np.empty(m)
+    for i in range(m):
+        for j in range(i + 1):
+            hessian[i, j] = hessian[j, i] = _product(futures[i, first:stop], futures[j, first:stop], short, above)
+        hessian[i, i] += _DAMPING * sizes[i]
+    for i in range(m):
+        linear[i], trial[i] = -_product(futures[i, first:stop], short, short, above), h[i]
+        for j in range(m):
+            linear[i] += hessian[i, j] * h[j]
+    minimise_in_box(hessian, linear, trial, lowest, highest)
+    gain = 0.0
+    for i in range(m):
+        for j in range(m):
+            gain += (trial[i] - h[i]) * hessian[i, j] * (trial[j] - h[j])
+    return gain
 
 
 @njit(nogil=True, cache=True, fastmath={"reassoc", "nsz"})
