@@ -29,7 +29,7 @@ def _legs(count: int, pairs: int) -> FloatArray:
 
 def _book(legs: FloatArray, window: int) -> Returns:
     spots, futures = np.hsplit(legs, 2)
-    dates, pairs = np.busday_offset("1993-07-01", np.arange(len(legs))), spots.shape[1]
+    dates, pairs = np.busday_offset(np.datetime64("1993-07-01"), np.arange(len(legs))), spots.shape[1]
     return Returns(dates, spots, futures, np.ones(pairs), tuple(range(pairs)), window)
 
 
@@ -45,10 +45,10 @@ def _position_and_futures(legs: FloatArray) -> FloatArray:
 def _minimum_variance() -> Comparison:
     legs = _legs(WINDOW + WINDOWS - 1, 20)
 
-    def loop() -> list[FloatArray]:
+    def loop() -> FloatArray:
         columns = _position_and_futures(legs)
         matrices = (np.cov(columns[start : start + WINDOW].T) for start in range(WINDOWS))
-        return [np.linalg.solve(matrix[1:, 1:], matrix[0, 1:]) for matrix in matrices]
+        return np.array([np.linalg.solve(matrix[1:, 1:], matrix[0, 1:]) for matrix in matrices])
 
     ours, ratios = timed(lambda: _rolling(MinVarianceHedge(), legs), repeats=10)
     peer, theirs = timed(loop)
@@ -68,7 +68,7 @@ def _cvar() -> Comparison:
     peer, theirs = timed(lambda: [by_highs(columns[start : start + WINDOW]) for start in range(0, WINDOWS, every)])
     agrees, note = np.allclose(ratios[::every], theirs, atol=1e-6), "per window"
     return Comparison(
-        "Minimum CVaR, 3 futures", "HiGHS on the dual", ours / WINDOWS, peer / len(theirs), agrees, note=note
+        "Minimum CVaR, 3 futures", "HiGHS on the dual", ours / WINDOWS, peer / len(theirs), agrees, 1, note=note
     )
 
 

@@ -146,7 +146,7 @@ class ModelFit(_Simulation):
         yield "simulations", summary
         if isinstance(model, Copula):
             yield "simulation_tails", _tails(model, instrument=legs[:, None], **keys)
-            pairs = {"kendall_tau": model.kendall_tau, "copula_correlation": model.correlation}
+            pairs: dict[str, Any] = {"kendall_tau": model.kendall_tau, "copula_correlation": model.correlation}
         elif isinstance(model, DVEC):
             tests = [asdict(residual_tests(series)) for series in model.standardised]
             columns: dict[str, Any] = {name: [each[name] for each in tests] for name in tests[0]}
@@ -155,7 +155,7 @@ class ModelFit(_Simulation):
             pairs["lag_coefficient"] = model.mean_equation[:, 1:]
         else:
             return
-        yield "simulation_dependence", table(None, instrument=legs[:, None], other_instrument=legs, **pairs, **keys)
+        yield "simulation_dependence", table(instrument=legs[:, None], other_instrument=legs, **pairs, **keys)
 
 
 def _tails(copula: Copula, **keys: Any) -> pa.Table:

@@ -1,6 +1,6 @@
 """What every hedge method is: a scikit-learn estimator with a fast path for all windows of a series."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -12,7 +12,7 @@ from hedging.arrays import BoolArray, FloatArray, IntArray
 from hedging.errors import ConfigError
 from hedging.methods.collinearity import collinearity_status
 from hedging.methods.covariance import Shrinkage, shrunk_covariance
-from hedging.methods.parameters import checked, parameter_types
+from hedging.methods.parameters import checked
 from hedging.methods.status import FIRST_WITHOUT_RATIO, STATUS_NAMES, Status
 from hedging.methods.windows import Returns, Transform, Windows
 
@@ -103,7 +103,7 @@ class HedgeMethod(BaseEstimator):
         method.check_study(hedges.shape[1], "simple")
         count = len(spots)
         returns = Returns(
-            dates=np.busday_offset("2000-01-03", np.arange(count)),
+            dates=np.busday_offset(np.datetime64("2000-01-03"), np.arange(count)),
             spots=spots,
             futures=hedges,
             weights=np.ones(spots.shape[1]),
@@ -128,7 +128,7 @@ class HedgeMethod(BaseEstimator):
         return float(1 - np.var(position - self.predict(futures)) / np.var(position))
 
     def _parameters(self) -> list[str]:
-        return list(parameter_types(type(self)))
+        return [each.name for each in fields(self)]
 
 
 def _columns(values: ArrayLike) -> FloatArray:

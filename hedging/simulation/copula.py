@@ -37,7 +37,7 @@ class Copula:
 
     def scores(self, random: np.random.Generator, periods: int) -> FloatArray:
         """Correlated normal or Student-t numbers."""
-        scores = self._root @ random.standard_normal((len(self.margins), periods))
+        scores: FloatArray = self._root @ random.standard_normal((len(self.margins), periods))
         if np.isfinite(self.degrees_of_freedom):
             scores *= np.sqrt(self.degrees_of_freedom / random.chisquare(self.degrees_of_freedom, periods))
         return scores

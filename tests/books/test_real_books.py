@@ -39,7 +39,8 @@ def project(shared, tmp_path_factory):
 def test_the_refiner_and_the_airline_give_the_documented_figures(project):
     rows = re.findall(r"^\| (refiner|jet) \| (\w+) \| (.*) \|$", PAGE, re.MULTILINE)
     figures = project.sql(
-        "SELECT study, futures AS name, horizon_level, hedge_ratio AS value FROM book_ratios WHERE hedge = 'min_variance' "
+        "SELECT study, futures AS name, horizon_level, hedge_ratio AS value FROM book_ratios "
+        "WHERE hedge = 'min_variance' "
         "UNION SELECT study, method_id, horizon_level, value FROM effectiveness "
         "WHERE sample = 'out' AND metric = 'variance_reduction'"
     ).pivot(index=["study", "name"], columns="horizon_level", values="value")
