@@ -7,7 +7,9 @@ import typer
 
 from flows.commands.demo import demo
 from flows.commands.init import init
+from flows.commands.ratio import ratio
 from flows.commands.read import read
+from flows.commands.report import report
 from flows.commands.run import backfill, run
 from flows.commands.sql import sql
 from flows.commands.status import status
@@ -17,7 +19,7 @@ from hedging.version import RELEASE
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
-for command in (demo, init, run, backfill, up, status, read):
+for command in (demo, init, run, backfill, up, status, report, read, ratio):
     app.command()(command)
 # A query may begin with an SQL comment, which looks like an option.
 app.command(context_settings={"ignore_unknown_options": True})(sql)

@@ -60,7 +60,7 @@ def in_money(tables: StudyTables) -> str:
         return ""
     if study["return_kind"] != "difference":
         size, currency = _EXAMPLE_VALUE, ""
-        basis = f"For each {size:,} of {'the position’s value' if len(tables.spots) == 1 else 'value at weight 1'}"
+        basis = f"For each {size:,} of {wording.whole(study)}"
     else:
         size, currency = study["quantity"] or 1, f" {study['unit'].partition('/')[0]}" if study["unit"] else ""
         basis = f"On your quantity of {size:,.15g}" if study["quantity"] else "For each unit held"

@@ -55,9 +55,16 @@ def position(tables: StudyTables) -> str:
 def _advice(futures: str, rows: list[Row], study: Row) -> FuturesAdvice:
     first = rows[0]
     contract = f"{wording.month(first['contract_month'])} ({first['contract']})" if first["contract"] else ""
+    # A reason is a finding and perhaps a remark. Each is told once, the findings first.
+    parts = [
+        {"holding": row["holding_periods"], "text": text}
+        for place in (slice(1), slice(1, None))
+        for row in rows
+        for text in row["reason"].split("; ")[place]
+    ]
     reasons = [
-        (wording.period_list([row["holding_periods"] for row in same], study), _reason(reason))
-        for reason, same in grouped(rows, "reason").items()
+        (wording.period_list([part["holding"] for part in same], study), _reason(text))
+        for text, same in grouped(parts, "text").items()
     ]
     return FuturesAdvice(futures, contract, first["rolled"], [_order(row, study) for row in rows], reasons)
 
@@ -70,7 +77,8 @@ def _order(row: Row, study: Row) -> Order:
     verb, contracts = row["direction"].capitalize(), row["contracts"]
     if contracts is None:
         size = f"{verb} {wording.percent(abs(row['hedge_ratio']))}"
-        measure = "of your quantity" if study["return_kind"] == "difference" else "of its value"
+        kind = "quantity" if study["return_kind"] == "difference" else "value"
+        measure = f"of position {kind}" if study["weights_are_shares"] else f"of the {kind} of a leg of weight 1"
     elif contracts:
         size, measure = f"{verb} {abs(contracts):,}", "contract" if abs(contracts) == 1 else "contracts"
     else:

@@ -43,8 +43,8 @@ class StudyTables:
     @cached_property
     def recent_warnings(self) -> list[Row]:
         """Those that may bear on the latest hedge."""
-        last, end = self.study["last_date"] or dt.date.max, self.study["end_date"] or dt.date.max
-        return [row for row in self.warnings if row["date"] is None or last - _LATELY <= row["date"] <= end]
+        since = (self.study["last_date"] or dt.date.max) - _LATELY
+        return [row for row in self.warnings if row["date"] is None or row["date"] >= since]
 
     def one_for_one(self, futures: str) -> float:
         return sum(row["weight"] for row in self.spots if row["paired_futures"] == futures)

@@ -67,8 +67,13 @@ def cost(value: float | None, study: Row) -> str:
 
 def amount_unit(study: Row) -> str:
     if study["return_kind"] != "difference":
-        return "% of the position’s value"
+        return f"% of {whole(study)}"
     return f"price difference, {study['unit']}" if study["unit"] else "price difference for each unit held"
+
+
+def whole(study: Row) -> str:
+    """What results by value are shares of."""
+    return "the position’s value" if study["weights_are_shares"] else "the value of a leg of weight 1"
 
 
 def periods(count: int, study: Row) -> str:

@@ -1,0 +1,134 @@
+"""Ratios by horizon for one spot and one futures series, through the same steps as a study of the nightly run."""
+
+import datetime as dt
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hedging.advice.reasons import REASONS
+from hedging.advice.recommendation import one_for_one
+from hedging.analyses.advising import advise, exposure_of, holdings_of
+from hedging.analyses.study import Study
+from hedging.arrays import FloatArray
+from hedging.config.futures import FuturesConfig
+from hedging.config.project import Config
+from hedging.config.series import SeriesConfig
+from hedging.config.studies import StudyConfig
+from hedging.evaluation.backtest import backtest
+from hedging.findings import Finding
+from hedging.market.building import build_market
+from hedging.market.periods import PERIODS, stands_for_period
+from hedging.methods.registry import method_class
+from hedging.wavelets.filters import filter_width
+
+SPOT, FUTURES = "spot", "futures"
+
+_USUAL_WINDOW = {"daily": 1000, "weekly": 260, "monthly": 120}
+_SHORTEST_WINDOW = 20
+# A stray price at or below zero is stepped over. More than this share marks a spread, which has no log returns.
+_STRAY_SHARE = 0.01
+
+
+@dataclass(frozen=True)
+class Horizon:
+    """The latest ratios for one holding period, and the variance that each kind of hedge has removed in money."""
+
+    holding_periods: int
+    hedge_ratio: float
+    lower: float | None
+    upper: float | None
+    variance_reduction: float | None
+    min_variance_ratio: float | None
+    min_variance_reduction: float | None
+    naive_reduction: float | None
+    n_obs: int
+    reason: str
+
+
+def study_of(
+    spot: pd.Series, futures: pd.Series, calendar: str | None, today: dt.date, **given: Any
+) -> tuple[Study, list[Finding]]:
+    """A study with the ``given`` settings, and others that suit the prices. Raises StudyError if it has no return."""
+    settings = StudyConfig(spot=(SPOT,), futures=(FUTURES,), **given)
+    first, last = pd.Timestamp(settings.start or dt.date.min), pd.Timestamp(min(settings.end or today, today))
+    used = [prices.loc[first:last] for prices in (spot, futures)]
+    settings = settings.model_copy(update={"frequency": _frequency(used), "returns": _return_kind(used)} | given)
+    config = Config(
+        series=dict.fromkeys((SPOT, FUTURES), SeriesConfig(source="file", path=".")),
+        futures={FUTURES: FuturesConfig(nearby=(FUTURES,), **({"calendar": calendar} if calendar else {}))},
+        studies={"ratio": settings},
+    )
+    market, findings = build_market(config, "ratio", {SPOT: spot, FUTURES: futures}, today)
+    window = given.get("window") or _window(len(market.return_rows), settings.frequency)
+    settings = settings.model_copy(update={"window": window, "levels": _levels(window, settings)} | given)
+    return Study("ratio", settings, market), findings
+
+
+def horizons(study: Study) -> Iterator[Horizon]:
+    """One for each level, from the raw returns up."""
+    if not len(study.positions):
+        naive = one_for_one(exposure_of(study), study.market.return_rows[-1:], holdings_of(study))
+        for slot, holding in enumerate(holdings_of(study)):
+            ratio, reason = float(naive.ratios[0, slot, 0]), REASONS[naive.reasons[0, slot, 0]]
+            yield Horizon(holding, ratio, None, None, None, None, None, None, 0, reason)
+        return
+    found, _ = advise(study, study.positions)
+    for level, holding in enumerate(holdings_of(study)):
+        fitted = method_class("min_variance")().estimate(study.returns.windows(level, study.positions)).ratios
+        reduction, n_obs = _record(study, holding, found.ratios[:, level])
+        yield Horizon(
+            holding_periods=holding,
+            hedge_ratio=float(found.ratios[-1, level, 0]),
+            lower=_known(found.lower[-1, level, 0]),
+            upper=_known(found.upper[-1, level, 0]),
+            variance_reduction=reduction,
+            min_variance_ratio=_known(fitted[-1, 0]),
+            min_variance_reduction=_record(study, holding, fitted)[0],
+            naive_reduction=_record(study, holding, np.ones_like(fitted))[0],
+            n_obs=n_obs,
+            reason=REASONS[found.reasons[-1, level, 0]],
+        )
+
+
+def _record(study: Study, holding: int, ratios: FloatArray) -> tuple[float | None, int]:
+    results = backtest(exposure_of(study), study.market.return_rows[study.positions], holding, ratios)
+    count = int(np.isfinite(results.hedged).sum())
+    return _known(results.risk_reductions()["variance_reduction"]) if count > 1 else None, count
+
+
+def _known(value: float) -> float | None:
+    return float(value) if np.isfinite(value) else None
+
+
+def _frequency(legs: list[pd.Series]) -> str:
+    """The pace of the slower leg, over the time that both cover."""
+    dates = [leg.index.to_numpy().astype("datetime64[D]") for leg in legs if len(leg)]
+    for period in reversed(PERIODS):
+        for own in dates:
+            shared = (own >= max(each[0] for each in dates)) & (own <= min(each[-1] for each in dates))
+            if stands_for_period(own, period)[shared].sum() > max(shared.sum() / 2, 2):
+                return period
+    return "daily"
+
+
+def _return_kind(legs: list[pd.Series]) -> str:
+    return "difference" if any((leg <= 0).sum() > max(_STRAY_SHARE * len(leg), 1) for leg in legs) else "log"
+
+
+def _window(returns: int, frequency: str) -> int:
+    """The usual one, unless it would leave too little to backtest on."""
+    usual = _USUAL_WINDOW[frequency]
+    return usual if returns >= 1.5 * usual else max(returns // 2, _SHORTEST_WINDOW)
+
+
+def _levels(window: int, settings: StudyConfig) -> int:
+    """Those whose filter leaves enough of the first window, so that all hedges are backtested on the same dates."""
+    fitting = (
+        level
+        for level in range(1, settings.levels + 1)
+        if window - filter_width(settings.wavelet, level) + 1 >= max(_SHORTEST_WINDOW, 2**level)
+    )
+    return max(fitting, default=0)
