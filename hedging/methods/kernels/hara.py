@@ -42,11 +42,13 @@ def maximise_utility(
     ``futures`` is ``(m, rows)``. The bounds and ``safe``, a position within them and inside the utility's domain, are
     ``(windows, m)``. A window whose ``safe`` is NaN is skipped.
     """
-    positions, space = np.full(safe.shape, np.nan), np.empty((4, len(spot)))
+    positions, space = np.full(safe.shape, np.nan), np.empty((4, (len(spot) // 8 + 2) * 8))
+    # Each row of work begins on a cache line, so that no vector store straddles two.
+    skip = -(np.int64(space.ctypes.data) // 8) % 8
     for w in range(len(starts)):
         if np.isfinite(exposures[w] + safe[w].sum()):
-            count = stops[w] - starts[w]
-            work = space[0, :count], space[1, :count], space[2, :count], space[3, :count]
+            end = skip + stops[w] - starts[w]
+            work = space[0, skip:end], space[1, skip:end], space[2, skip:end], space[3, skip:end]
             problem = spot, futures, starts[w], exposures[w], gamma, polynomial
             if not _solve(problem, work, safe[w], lowest[w], highest[w], positions[w]):
                 positions[w] = np.nan
