@@ -32,13 +32,15 @@ def marginal_utilities(
         return -poorest
     if abs(gamma) < 8 and gamma == round(gamma):
         return _whole_powers(wealth, gamma, first, second)
-    if not _exponents(wealth, gamma, -gamma, first):
+    slope, (poorest, richest) = 1 / gamma, extremes(wealth)
+    if gamma > 0 and poorest * slope <= -1:
         return np.inf
-    shift, slope = _scaled_exp(first), 1 / gamma
+    shift = max(-gamma * log_size_of_one_plus(poorest * slope), -gamma * log_size_of_one_plus(richest * slope))
     for index in range(len(wealth)):
-        base = one_plus(wealth[index] * slope)
-        second[index] = first[index] / abs(base)
-        first[index] = math.copysign(first[index], base)
+        first[index] = -gamma * log_size_of_one_plus(wealth[index] * slope) - shift
+    for index in range(len(wealth)):
+        base, size = one_plus(wealth[index] * slope), exp_of_negative(first[index])
+        first[index], second[index] = math.copysign(size, base), size / abs(base)
     return shift
 
 
@@ -82,11 +84,21 @@ def certainty_equivalents(
 
 @njit(nogil=True, cache=True, error_model="numpy")
 def _equivalent(wealth: FloatArray, gamma: float, terms: FloatArray) -> float:
-    if not _exponents(wealth, gamma, 1.0 if gamma == 1 else 1 - gamma, terms):
+    slope = 1 / gamma
+    if math.isinf(gamma):
+        for index in range(len(wealth)):
+            terms[index] = -wealth[index]
+    elif gamma > 0 and extremes(wealth)[0] * slope <= -1:
         return -np.inf
+    else:
+        power = 1.0 if gamma == 1 else 1 - gamma
+        for index in range(len(wealth)):
+            terms[index] = power * log_size_of_one_plus(wealth[index] * slope)
     if gamma == 1:
         return math.expm1(total(terms) / len(terms))
-    shift = _scaled_exp(terms)
+    shift = extremes(terms)[1]
+    for index in range(len(terms)):
+        terms[index] = exp_of_negative(terms[index] - shift)
     log_mean = shift + math.log(total(terms) / len(terms))
     return -log_mean if math.isinf(gamma) else gamma * math.expm1(log_mean / (1 - gamma))
 
@@ -114,27 +126,3 @@ def _quartic(z: float, square: float, cube: float) -> float:
 @njit(nogil=True, cache=True, error_model="numpy")
 def _quartic_terms(gamma: float) -> tuple[float, float]:
     return 1 + 1 / gamma, (1 + 1 / gamma) * (1 + 2 / gamma)
-
-
-@njit(nogil=True, cache=True, error_model="numpy")
-def _exponents(wealth: FloatArray, gamma: float, power: float, result: FloatArray) -> bool:
-    """``power * log|1 + z/gamma|``, which is ``-z`` in the exponential limit, if all of ``wealth`` is in the domain."""
-    if math.isinf(gamma):
-        for index in range(len(wealth)):
-            result[index] = -wealth[index]
-        return True
-    slope = 1 / gamma
-    if gamma > 0 and extremes(wealth)[0] * slope <= -1:
-        return False
-    for index in range(len(wealth)):
-        result[index] = power * log_size_of_one_plus(wealth[index] * slope)
-    return True
-
-
-@njit(nogil=True, cache=True, error_model="numpy")
-def _scaled_exp(values: FloatArray) -> float:
-    """Replace each value by ``exp(value - largest)``, and return the largest."""
-    largest = extremes(values)[1]
-    for index in range(len(values)):
-        values[index] = exp_of_negative(values[index] - largest)
-    return largest
