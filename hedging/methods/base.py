@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any, ClassVar, Self
 
 import numpy as np
+from numba import njit
 from numpy.typing import ArrayLike, NDArray
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_array, check_consistent_length, check_is_fitted
@@ -142,9 +143,8 @@ def screen(windows: Windows, reads_returns: bool = True) -> tuple[StatusArray, W
     def work() -> tuple[StatusArray, Windows | None]:
         status = np.zeros(len(windows), dtype=np.int8)
         if reads_returns:
-            constant = _constant_legs(windows.returns, windows.positions)
-            status[constant[:, 0]] = Status.CONSTANT_SPOT
-            status[constant[:, 1:].any(axis=1)] = Status.CONSTANT_FUTURES
+            spot, futures = _constant_legs(windows.returns, windows.positions)
+            status[spot], status[futures] = Status.CONSTANT_SPOT, Status.CONSTANT_FUTURES
         status[~windows.long_enough] = Status.TOO_FEW_OBSERVATIONS
         return status, windows.take(status == Status.OK) if status.any() or not len(windows) else None
 
@@ -166,15 +166,28 @@ def _screen_collinear(windows: Windows, shrinkage: Shrinkage) -> tuple[StatusArr
     return windows.remember(("screen_collinear", shrinkage), work)
 
 
-def _constant_legs(returns: Returns, positions: IntArray) -> BoolArray:
-    """Whether the position and each future have one and the same return, up to rounding, throughout each window."""
+def _constant_legs(returns: Returns, positions: IntArray) -> tuple[BoolArray, BoolArray]:
+    """Whether the position, and any future, has one and the same return, up to rounding, throughout each window."""
 
-    def last_move() -> IntArray:
-        legs = np.vstack([returns.spot, returns.futures.T])
-        moves = np.abs(np.diff(legs, prepend=legs[:, :1])) > 1e-9 * np.abs(legs)
-        return np.maximum.accumulate(moves * np.arange(legs.shape[1]), axis=1)
+    def last_moves() -> tuple[IntArray, IntArray]:
+        return _last_move(returns.spot[:, None].copy()), _last_move(returns.futures.copy())
 
-    return (returns.remember("last_move", last_move).take(positions, axis=1) <= returns.window_starts(positions)).T
+    spot, futures = returns.remember("last_moves", last_moves)
+    starts = returns.window_starts(positions)
+    return spot[positions] <= starts, futures[positions] <= starts
+
+
+@njit(nogil=True, cache=True)
+def _last_move(legs: FloatArray) -> IntArray:
+    """For each row, the latest row at which its stalest column changed."""
+    stalest = np.arange(len(legs))
+    for leg in range(legs.shape[1]):
+        last = 0
+        for row in range(1, len(legs)):
+            if abs(legs[row, leg] - legs[row - 1, leg]) > 1e-9 * abs(legs[row, leg]):
+                last = row
+            stalest[row] = min(stalest[row], last)
+    return stalest
 
 
 def _spread(found: Estimates, screened: StatusArray) -> Estimates:
