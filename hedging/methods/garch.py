@@ -15,9 +15,9 @@ from hedging.methods.garch_fitting import (
     Standardised,
     arch_pair,
     empty_path,
-    fit_standardised,
     inside,
     maximise,
+    standardised_peaks,
 )
 from hedging.methods.kernels.garch_coordinates import VECH, polar
 from hedging.methods.kernels.garch_likelihoods import vech_filter
@@ -58,7 +58,7 @@ class GARCHHedge(ConditionalHedge):
 def _fit_vech(data: FloatArray) -> Fit:
     correlation = float((data[0] * data[1]).mean())
     moments = np.array([1.0, correlation, 1.0])
-    spot, futures = (inside(*fit_standardised(data[[leg, 2]]).parameters[3:]) for leg in range(2))
+    spot, futures = (inside(*standardised_peaks(data[[leg, 2]])[0].parameters[3:]) for leg in range(2))
     starts = [_start(spot, futures, correlation), *(_start(pair, pair, correlation) for pair in STARTING_PAIRS)]
     fit = maximise(VECH, starts, data, moments)
     if fit.converged:

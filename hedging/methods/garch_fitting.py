@@ -10,7 +10,7 @@ import numpy as np
 from hedging.arrays import FloatArray
 from hedging.methods.kernels.garch_coordinates import UNIVARIATE, parameters_at, polar
 from hedging.methods.kernels.garch_likelihoods import PATH_ROWS, univariate_filter
-from hedging.methods.kernels.garch_search import descend, remaining_gain
+from hedging.methods.kernels.garch_search import SAME_LOSS, descend, remaining_gain
 
 FEWEST_OBSERVATIONS = 100
 LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
@@ -58,19 +58,26 @@ class Standardised:
         return self.centre[leg] + self.scale[leg] * constant - slope * self.centre[-1], slope
 
 
-def maximise(model: int, starts: Iterable[Sequence[float]], data: FloatArray, moments: FloatArray = _NO_MOMENTS) -> Fit:
-    """The highest peak reached from ``starts``, or else the highest point. The likelihood lacks its constant."""
+def peaks(
+    model: int, starts: Iterable[Sequence[float]], data: FloatArray, moments: FloatArray = _NO_MOMENTS
+) -> list[Fit]:
+    """The peaks reached from ``starts``, highest first, or else the highest point. Likelihoods lack their constant."""
     fits: list[Fit] = []
     known = math.inf
     for start in starts:
         x = np.array(start, dtype=np.float64)
         loss, iterations = descend(model, x, data, moments, known)
         # Two searches that end on one peak differ only by rounding, which must not choose between them.
-        if not fits or loss < known - 1e-10:
+        if not -1e-10 <= loss - known < SAME_LOSS:
             gain = remaining_gain(model, x, data, moments)
             fits.append(Fit(parameters_at(model, x), -loss * data.shape[1], iterations, gain))
-            known = loss if fits[-1].converged else known
-    return max(fits, key=lambda fit: (fit.converged, fit.log_likelihood))
+            known = min(loss, known) if fits[-1].converged else known
+    fits.sort(key=lambda fit: -fit.log_likelihood)
+    return [fit for fit in fits if fit.converged] or fits[:1]
+
+
+def maximise(model: int, starts: Iterable[Sequence[float]], data: FloatArray, moments: FloatArray = _NO_MOMENTS) -> Fit:
+    return peaks(model, starts, data, moments)[0]
 
 
 def inside(alpha: float, beta: float) -> tuple[float, float]:
@@ -90,26 +97,29 @@ def arch_pair(standardised: FloatArray) -> tuple[float, float]:
     return inside(*np.nan_to_num(fitted.params.to_numpy()[1:]))
 
 
-def fit_standardised(data: FloatArray) -> Fit:
+def standardised_peaks(data: FloatArray) -> list[Fit]:
     """``data``: standardised returns and regressor. The parameters are constant, slope, omega, alpha and beta."""
 
     def start(alpha: float, beta: float) -> tuple[float, ...]:
         return 0.0, 0.0, math.sqrt(1 - alpha - beta), *polar(alpha, beta)
 
-    fit = maximise(UNIVARIATE, [start(*pair) for pair in STARTING_PAIRS], data)
-    return fit if fit.converged else maximise(UNIVARIATE, [start(*arch_pair(data[0]))], data)
+    fits = peaks(UNIVARIATE, [start(*pair) for pair in STARTING_PAIRS], data)
+    return fits if fits[0].converged else peaks(UNIVARIATE, [start(*arch_pair(data[0]))], data)
 
 
-def fit_univariate(rows: FloatArray) -> Fit:
-    """GARCH(1,1) of ``rows[0]``, with ``rows[1]`` in the mean equation, in their own units."""
+def univariate_peaks(rows: FloatArray) -> list[Fit]:
+    """GARCH(1,1) fits of ``rows[0]``, with ``rows[1]`` in the mean equation, in their own units; the best first."""
     sample = Standardised.of(rows)
-    fit, scale = fit_standardised(sample.data), sample.scale[0]
-    constant, slope, omega, alpha, beta = fit.parameters
-    return replace(
-        fit,
-        parameters=np.array([*sample.mean_equation(0, constant, slope), omega * scale**2, alpha, beta]),
-        log_likelihood=fit.log_likelihood - rows.shape[1] * (LOG_ROOT_TWO_PI + math.log(scale)),
-    )
+
+    def in_own_units(fit: Fit, scale: float) -> Fit:
+        constant, slope, omega, alpha, beta = fit.parameters
+        return replace(
+            fit,
+            parameters=np.array([*sample.mean_equation(0, constant, slope), omega * scale**2, alpha, beta]),
+            log_likelihood=fit.log_likelihood - rows.shape[1] * (LOG_ROOT_TWO_PI + math.log(scale)),
+        )
+
+    return [in_own_units(fit, sample.scale[0]) for fit in standardised_peaks(sample.data)]
 
 
 def empty_path(rows: FloatArray) -> FloatArray:

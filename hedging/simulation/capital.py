@@ -8,7 +8,7 @@ import numpy as np
 from numba import njit
 
 from hedging.arrays import FloatArray, IntArray
-from hedging.methods.garch_fitting import FEWEST_OBSERVATIONS, fit_univariate, standardised_residuals
+from hedging.methods.garch_fitting import FEWEST_OBSERVATIONS, standardised_residuals, univariate_peaks
 from hedging.methods.kernels.selection import tail_size
 from hedging.methods.status import Status
 
@@ -40,7 +40,7 @@ def minimum_capital(
         return Requirement(np.zeros(len(horizons)))
     centred = returns - returns.mean()
     rows = np.array([centred, np.append(0.0, centred[:-1]) * autoregressive])
-    fit = fit_univariate(rows)
+    fit = univariate_peaks(rows)[0]
     if not fit.converged or abs(fit.parameters[1]) >= 1:
         return Requirement(missing, Status.NOT_CONVERGED)
     shocks, variance = standardised_residuals(fit.parameters, rows)

@@ -4,7 +4,7 @@ from pydantic import ValidationError
 from scipy import stats
 
 from hedging.config.capital import CapitalConfig
-from hedging.methods.garch_fitting import fit_univariate
+from hedging.methods.garch_fitting import univariate_peaks
 from hedging.methods.status import Status
 from hedging.simulation.capital import minimum_capital
 from tests.garch import plain
@@ -16,7 +16,7 @@ NORMAL = np.random.default_rng(0).normal(0, 0.02, 20_000)
 def test_the_compiled_paths_equal_their_plain_twin():
     centred = RETURNS - RETURNS.mean()
     rows = np.array([centred, np.append(0, centred[:-1])])
-    _, slope, omega, alpha, beta = fitted = fit_univariate(rows).parameters
+    _, slope, omega, alpha, beta = fitted = univariate_peaks(rows)[0].parameters
     residuals, variances = plain.univariate(fitted, *rows)
     shocks, random = stats.zscore(residuals / np.sqrt(variances[:-1])), np.random.default_rng(7)
     paths, variance = [np.full(2000, centred[-1])], variances[-1]

@@ -51,12 +51,13 @@ def test_april_2020_gives_no_wild_ratio_marked_ok(panel, method):
     assert withheld
 
 
-@pytest.mark.parametrize("level", [0, 4])
-def test_dcc_agrees_with_multiarch_or_has_the_higher_likelihood(panel, level):
+@pytest.mark.parametrize(("level", "position"), [(0, 3400), (4, 3400), (0, 4260), (0, 4430)])
+def test_dcc_agrees_with_multiarch_or_has_the_higher_likelihood(panel, level, position):
+    """At 4260 crude's variance has two peaks, and at 4430 the correlation of gas has a low one beside the edge."""
     import multiarch
 
     for returns in panel.values():
-        window = returns.windows(level, np.array([3400]))
+        window = returns.windows(level, np.array([min(position, len(returns.dates) - 1)]))
         legs = window.legs[window.starts[0] : window.stops[0]]
         ours, theirs = DCCHedge().fit(legs[:, 1], legs[:, 0]), multiarch.DCC(legs).fit(se=None)
         forecast = np.asarray(theirs.forecast(1)["covariance"])[0]

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from hedging.errors import ConfigError
 from hedging.methods import DCCHedge, GARCHHedge, garch, garch_fitting
-from hedging.methods.garch_fitting import fit_univariate
+from hedging.methods.garch_fitting import univariate_peaks
 from hedging.methods.registry import expand_methods
 from tests.garch import plain
 
@@ -42,7 +42,7 @@ def test_known_dcc_parameters_are_recovered():
 def test_the_univariate_fits_that_start_the_search_are_those_of_arch(leg):
     from arch import arch_model
 
-    ours, theirs = fit_univariate(np.array([leg, np.zeros(len(leg))])), arch_model(leg).fit(disp="off")
+    ours, theirs = univariate_peaks(np.array([leg, np.zeros(len(leg))]))[0], arch_model(leg).fit(disp="off")
     np.testing.assert_allclose(ours.parameters[[0, 2, 3, 4]], theirs.params, atol=1e-3)
     assert ours.log_likelihood == pytest.approx(theirs.loglikelihood, abs=0.02)
 

@@ -13,8 +13,10 @@ from hedging.arrays import FloatArray
 from hedging.methods.kernels.garch_coordinates import loss_at
 from hedging.methods.kernels.garch_likelihoods import PATH_ROWS
 
+SAME_LOSS = 1e-6
+
 _MOST_ITERATIONS, _MOST_TRIALS = 1000, 30
-_FLAT, _LEVELLING, _SAME_LOSS = 1e-9, 1e-2, 1e-6
+_FLAT, _LEVELLING = 1e-9, 1e-2
 _LONGEST_STEP = 0.25
 _ROUNDING = 1e-13
 _DIFFERENCE = 1e-6
@@ -67,7 +69,7 @@ def descend(model: int, x: FloatArray, data: FloatArray, moments: FloatArray, kn
             inverse[i, j] = i == j
     loss = loss_at(model, x, data, moments, path, gradient)
     for iteration in range(_MOST_ITERATIONS):
-        if loss == math.inf or _largest(gradient) < (_LEVELLING if 0 <= loss - known < _SAME_LOSS else _FLAT):
+        if loss == math.inf or _largest(gradient) < (_LEVELLING if 0 <= loss - known < SAME_LOSS else _FLAT):
             return loss, iteration
         for i in range(size):
             move[i] = -_dot(inverse[i], gradient)
