@@ -12,6 +12,7 @@ from flows.commands.options import date_option
 from flows.commands.output import print_csv, print_json, print_table
 from flows.commands.sql import Format
 from hedging.errors import ConfigError, SourceError, StudyError
+from hedging.report.wording import FEWEST_SEPARATE_HEDGES, PERIODS, counted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,7 +25,6 @@ _UNROLLED = (
     "Warning: the futures series is taken as given. If it runs from one contract to the next unadjusted, the jumps at "
     "the rolls bias the ratios and the risk reduction. For a nearest-contract series, --calendar leaves them out."
 )
-_FEWEST_SEPARATE_HEDGES = 20
 _MOST_WARNINGS = 10
 
 Text = str | None
@@ -131,7 +131,7 @@ def _show(study: "Study", style: Format) -> None:
     if not len(study.positions):
         _tell("Warning: not enough history to fill the window, so the ratio is one for one and not an estimate.")
     elif short := [
-        each.holding_periods for each in found if each.n_obs < _FEWEST_SEPARATE_HEDGES * each.holding_periods
+        each.holding_periods for each in found if each.n_obs < FEWEST_SEPARATE_HEDGES * each.holding_periods
     ]:
         _tell(f"Warning: at holding periods of {short[0]} or more, the backtest is too short to rely on.")
     if style is Format.TABLE:
@@ -146,8 +146,6 @@ def _show(study: "Study", style: Format) -> None:
 
 
 def _print_for_reading(study: "Study", found: "list[Horizon]") -> None:
-    from hedging.report.wording import PERIODS, counted
-
     def text(value: float | None, style: str) -> str:
         return "-" if value is None else f"{value:z{style}}"
 

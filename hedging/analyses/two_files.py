@@ -56,9 +56,10 @@ def study_of(
     first, last = pd.Timestamp(settings.start or dt.date.min), pd.Timestamp(min(settings.end or today, today))
     used = [prices.loc[first:last] for prices in (spot, futures)]
     settings = settings.model_copy(update={"frequency": _frequency(used), "returns": _return_kind(used)} | given)
+    curve = {"nearby": (FUTURES,), "calendar": calendar} if calendar else {"nearby": (FUTURES,)}
     config = Config(
         series=dict.fromkeys((SPOT, FUTURES), SeriesConfig(source="file", path=".")),
-        futures={FUTURES: FuturesConfig(nearby=(FUTURES,), **({"calendar": calendar} if calendar else {}))},
+        futures={FUTURES: FuturesConfig.model_validate(curve)},
         studies={"ratio": settings},
     )
     market, findings = build_market(config, "ratio", {SPOT: spot, FUTURES: futures}, today)

@@ -25,7 +25,6 @@ _HOLE = 12
 @dataclass(frozen=True)
 class Line:
     label: str
-    """Empty for a line that has no entry of its own in the legend."""
     style: str
     pieces: Sequence[Sequence[Point]]
     """Runs of points, with a gap between one run and the next."""

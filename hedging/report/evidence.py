@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 from hedging.report import wording
 from hedging.report.charts import Chart, Line, Point, date_axis, holding_axis, through_time, value_axis
-from hedging.report.tables import Row, StudyTables, grouped
+from hedging.report.tables import StudyTables, grouped
+from hedging.report.wording import Row
 
 _COLOURED_METHODS = 3
 _LEADERS = 8
@@ -83,14 +84,15 @@ def standings(tables: StudyTables) -> list[Standings]:
     return sorted(found, key=lambda each: each.holding_periods != tables.featured)
 
 
-def missing_ratios(tables: StudyTables) -> list[str]:
-    """Why some methods have no point in the chart of ratios by horizon."""
+def doubtful_ratios(tables: StudyTables) -> list[str]:
+    """Why some points in the chart of ratios by horizon are missing or need a second look."""
     notes = []
-    for status, rows in grouped((row for row in tables.method_ratios if row["hedge_ratio"] is None), "status").items():
+    for status, rows in grouped((row for row in tables.method_ratios if row["status"] != "ok"), "status").items():
         labels = list(dict.fromkeys(row["label"] for row in rows))
         who = ", ".join(labels) if len(labels) <= _COLOURED_METHODS else f"{len(labels)} methods"
         when = wording.period_list(sorted({row["holding_periods"] for row in rows}), tables.study)
-        notes.append(f"No ratio from {who} at {when}: {status.replace('_', ' ')}.")
+        what = "No ratio" if rows[0]["hedge_ratio"] is None else "A doubtful ratio"
+        notes.append(f"{what} from {who} at {when}: {wording.STATUSES.get(status, status.replace('_', ' '))}.")
     return notes
 
 
@@ -102,7 +104,10 @@ def _by_horizon(title: str, study: Row, hedges: list[Row], methods: list[Row], n
         return [[(holdings.index(row["holding_periods"]), row[column]) for row in run] for known, run in runs if known]
 
     edges = zip(pieces(hedges, "lower"), pieces(hedges, "upper"), strict=True)
-    drawn = [(rows[0]["label"], pieces(rows, "hedge_ratio")) for rows in grouped(methods, "method_id").values()]
+    families = (grouped(rows, "method_id").values() for rows in grouped(methods, "name").values())
+    # One of each family comes first, so that the colours do not all go to one grid of parameters.
+    in_turn = (rows for turn in itertools.zip_longest(*families) for rows in turn if rows)
+    drawn = [(rows[0]["label"], pieces(rows, "hedge_ratio")) for rows in in_turn]
     drawn = [each for each in drawn if each[1]]
     others = drawn[_COLOURED_METHODS:]
     x = holding_axis(f"Holding period ({wording.PERIODS[study['frequency']]}s)", holdings)

@@ -1,10 +1,12 @@
 """Today's hedges: what to trade, in contracts and in words."""
 
 import datetime as dt
+import math
 from dataclasses import dataclass
 
 from hedging.report import wording
-from hedging.report.tables import Row, StudyTables, grouped
+from hedging.report.tables import StudyTables, grouped
+from hedging.report.wording import FEWEST_SEPARATE_HEDGES, Row
 
 
 @dataclass(frozen=True)
@@ -16,6 +18,7 @@ class Order:
     measure: str
     ratio: str
     interval: str
+    """Empty where the ratio stands in for an estimate."""
     trade: str
 
 
@@ -35,6 +38,11 @@ def advice(tables: StudyTables) -> list[FuturesAdvice]:
 
 def is_stale(study: Row, today: dt.date) -> bool:
     return study["stale_after"] is not None and today > study["stale_after"]
+
+
+def is_short(record: Row, study: Row) -> bool:
+    """Whether the past hedges overlap so much that few of them are separate trials."""
+    return record["n_obs"] < FEWEST_SEPARATE_HEDGES * math.ceil(record["holding_periods"] / study["step"])
 
 
 def position(tables: StudyTables) -> str:
@@ -62,11 +70,11 @@ def _advice(futures: str, rows: list[Row], study: Row) -> FuturesAdvice:
         for row in rows
         for text in row["reason"].split("; ")[place]
     ]
-    reasons = [
-        (wording.period_list([part["holding"] for part in same], study), _reason(text))
-        for text, same in grouped(parts, "text").items()
-    ]
-    return FuturesAdvice(futures, contract, first["rolled"], [_order(row, study) for row in rows], reasons)
+    reasons: dict[str, str] = {}
+    for text, same in grouped(parts, "text").items():
+        when = wording.period_list([part["holding"] for part in same], study)
+        reasons[when] = f"{reasons.get(when, '')} {wording.sentence(_reason(text))}".lstrip()
+    return FuturesAdvice(futures, contract, first["rolled"], [_order(row, study) for row in rows], [*reasons.items()])
 
 
 def _reason(reason: str) -> str:
@@ -89,24 +97,17 @@ def _order(row: Row, study: Row) -> Order:
         size=size,
         measure=measure,
         ratio=wording.number(row["hedge_ratio"]),
-        interval=f"{wording.number(row['lower'])} to {wording.number(row['upper'])}" if estimated else "not estimated",
-        trade=_trade(row),
+        interval=f"{wording.number(row['lower'])} to {wording.number(row['upper'])}" if estimated else "",
+        trade=_trade(row, study),
     )
 
 
-def _trade(row: Row) -> str:
-    """The change since the study's date before."""
+def _trade(row: Row, study: Row) -> str:
+    """The change since the study's date before. At a roll, that is what there is to close."""
     if row["trade"] is None:
         return ""
-    if row["trade"] == "none":
-        return "Same size" if row["rolled"] else "No change"
-    count = abs(row["contracts_change"])
     if row["rolled"]:
-        return f"Was {_held(row['contracts'] - row['contracts_change'], row)}"
-    return f"Change: {row['trade']} {count:,}"
-
-
-def _held(contracts: int, row: Row) -> str:
-    turned = contracts * row["hedge_ratio"] < 0
-    sold = (row["direction"] == "sell") != turned
-    return f"{abs(contracts):,} {'sold' if sold else 'bought'}"
+        before = row["contracts"] - row["contracts_change"]
+        verb = "buy" if (before > 0) == (study["side"] == "long") else "sell"
+        return f"Old contract: {verb} {abs(before):,}" if before else ""
+    return "No change" if row["trade"] == "none" else f"Change: {row['trade']} {abs(row['contracts_change']):,}"

@@ -8,10 +8,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from hedging.report.wording import Row
 from hedging.warehouse.published import Published
 from hedging.warehouse.statements import SQL_FOLDER
-
-Row = dict[str, Any]
 
 _SLICES = 240
 _LATELY = dt.timedelta(days=31)

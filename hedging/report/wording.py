@@ -3,9 +3,12 @@
 import datetime as dt
 import math
 from collections.abc import Sequence
+from typing import Any
 
-from hedging.report.tables import Row
+Row = dict[str, Any]
 
+FEWEST_SEPARATE_HEDGES = 20
+"""A record of fewer hedges that do not overlap is called too short to rely on."""
 MISSING = "–"
 PERIODS = {"daily": "day", "weekly": "week", "monthly": "month"}
 
@@ -29,6 +32,17 @@ METHODS = {
     "wavelet_network": ("Wavelet network", "A small neural network that forecasts the ratio."),
 }
 
+STATUSES = {
+    "at_bound": "it lies on the limit that was set for it",
+    "last_good_parameters": "the latest fit failed, so an earlier one was used",
+    "ill_conditioned": "the futures move almost alike",
+    "collinear_futures": "the futures move too much alike to be told apart",
+    "constant_spot": "the spot price has not moved",
+    "constant_futures": "the futures price has not moved",
+    "too_few_observations": "the window is too short for that horizon",
+    "not_converged": "the search found no answer",
+}
+
 
 def number(value: float | None, decimals: int = 2) -> str:
     """With a true minus sign, and none on a zero."""
@@ -39,6 +53,11 @@ def number(value: float | None, decimals: int = 2) -> str:
 
 def percent(share: float | None, decimals: int = 0) -> str:
     return MISSING if share is None or not math.isfinite(share) else f"{number(100 * share, decimals)}%"
+
+
+def removed(share: float | None) -> str:
+    """A share of risk, which must not look like all of it through rounding."""
+    return percent(share, 2 if share and 0.995 <= share < 1 else 0)
 
 
 def change(multiple: float | None) -> str:
@@ -62,7 +81,9 @@ def amount(value: float | None, study: Row) -> str:
 
 
 def cost(value: float | None, study: Row) -> str:
-    return significant(value, 2) if study["return_kind"] == "difference" else percent(value, 3)
+    if study["return_kind"] == "difference":
+        return significant(value, 2)
+    return "<0.001%" if value and value < 5e-6 else percent(value, 3)
 
 
 def amount_unit(study: Row) -> str:

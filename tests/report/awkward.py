@@ -12,7 +12,7 @@ RICH_TEXT = "<r><t>x</t></r>"
 LONG = "a_name_without_a_space_" * 4
 
 PRICES = simulated_market(420)
-PRICES.index = pd.bdate_range(end="2024-05-15", periods=len(PRICES))
+PRICES.index = pd.bdate_range(end="2024-05-21", periods=len(PRICES))
 PRICES = PRICES.assign(flat=50.0, lost=PRICES["crude"], spiky=PRICES["crude"])
 PRICES.loc[PRICES.index[-8], "spiky"] *= 2
 
@@ -57,6 +57,8 @@ CONFIGURATION = "\n".join(
 
 def awkward_project(folder):
     """Run twice: "lost" works in the first run only, and "never" in neither."""
-    project = Project(folder).write_prices(PRICES).configure(CONFIGURATION).run(as_of=PRICES.index[-2])
+    project = (
+        Project(folder).write_prices(PRICES).configure(CONFIGURATION).run(as_of=PRICES.index[-2], studies=["lost"])
+    )
     (folder / "lost.csv").write_text("not prices")
     return project.configure(CONFIGURATION + _study("never", spot="lost")).run(as_of=PRICES.index[-1], may_fail=True)
