@@ -13,8 +13,8 @@ _FINDINGS = (
     "less than one for one: over this holding period the position has followed only part of a futures move",
     "more than one for one: over this holding period the position has moved further than the futures",
     "opposite to the usual hedge: this future has offset risk when held the other way round",
-    "a further future: it has offset part of the risk that the others leave",
-    "little or none: this future has not clearly added to the others",
+    "an extra position: this future has offset part of the risk that one for one leaves",
+    "little or none: this future has added little to one for one",
 )
 _REMARKS = (
     "",

@@ -99,7 +99,7 @@ def test_a_second_future_is_used_when_it_helps():
     single = Exposure.of_pair(prices_of(draws @ [0.5, 0.4, 0.1]), prices_of(draws[:, 0]))
     found = latest(with_futures(single, prices_of(draws[:, :2])))
     np.testing.assert_allclose(found.ratios[0], [[0.5, 0.4]] * 3, atol=0.04)
-    assert REASONS[found.reasons[0, 2, 1]].startswith("a further future")
+    assert REASONS[found.reasons[0, 2, 1]].startswith("an extra position")
 
 
 def test_the_same_future_twice_gives_no_offsetting_positions():
