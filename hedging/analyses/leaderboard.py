@@ -45,7 +45,8 @@ class Comparing(Job):
         month = study.dates[-1].astype("datetime64[M]")
         closed = int(np.searchsorted(study.dates, month - month.astype(np.int64) % 3)) - 1
         if closed < study.config.window:
-            return Schedule(*[study.positions[:0]] * 3)
+            none = study.positions[:0]
+            return Schedule(none, none, none)
         return Schedule.snapshot(closed)
 
     def compute(self, study: Study, positions: IntArray, ratios: StoredRatios) -> Rows:

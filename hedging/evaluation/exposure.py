@@ -51,7 +51,7 @@ class Exposure:
     @cached_property
     def can_start(self) -> BoolArray:
         """Whether a hedge can be sized on each row. A share of value needs prices above zero."""
-        return (self.prices > 0).all(axis=1) | (not self.by_value)
+        return (self.prices.min(axis=1) > 0) | (not self.by_value)
 
     @cached_property
     def steps(self) -> FloatArray:

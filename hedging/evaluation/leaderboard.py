@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtri, stdtrit
 
 from hedging.arrays import FloatArray, IntArray
 
@@ -11,7 +12,7 @@ SIGNIFICANCE = 0.05
 
 _DRAWS = 500
 _MOST_BATCHES = 200
-_OVERLAPS_PER_BLOCK = 4
+_OVERLAPS_PER_BLOCK = 3
 _FEWEST_INDEPENDENT = 20
 
 
@@ -46,8 +47,21 @@ def standings(results: FloatArray, benchmarks: IntArray, overlap: int, seed: int
     summed = np.add.reduceat(losses, np.arange(batches) * count // batches)
     block = math.ceil(max(_OVERLAPS_PER_BLOCK * overlap, count ** (1 / 3)) * batches / count)
     drawn = _relative(_resampled(summed, block, seed), benchmarks)
-    lower, upper = np.quantile(drawn, [SIGNIFICANCE / 2, 1 - SIGNIFICANCE / 2], axis=0)
-    return Standings(variance, relative, lower, upper, _confidence_set(summed, block, seed))
+    widening = _widening(block / batches, overlap / count)
+    ends = np.quantile(drawn, [SIGNIFICANCE / 2, 1 - SIGNIFICANCE / 2], axis=0)
+    lower, upper = relative * (ends / np.where(relative > 0, relative, 1.0)) ** widening
+    widened = summed + (widening - 1) * (summed - summed.mean(axis=0))
+    return Standings(variance, relative, lower, upper, _confidence_set(widened, block, seed))
+
+
+def _widening(block: float, overlap: float) -> float:
+    """By how much a block bootstrap understates the uncertainty. Both lengths are shares of the sample.
+
+    Its variance is too small by the block's share, and by the dependence cut at the blocks' ends; and being estimated
+    from few blocks, it calls for Student's quantile. Uncorrected, 25 independent results give twice the false alarms.
+    """
+    level = 1 - SIGNIFICANCE / 2
+    return stdtrit(1.5 / block, level) / ndtri(level) / math.sqrt((1 - block) * (1 - overlap / (4 * block)))
 
 
 def _relative(losses: FloatArray, benchmarks: IntArray) -> FloatArray:

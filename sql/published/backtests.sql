@@ -1,68 +1,90 @@
 -- Each method's record in money over all of backtest_results. Level 0 is scored at every holding period and each other level at its own; method_id recommended has horizon_level 0. It uses prices after each ratio's date.
 -- key: study, method_id, horizon_level, holding_periods, metric
 -- value: The metric: a risk reduction or change in shape as in window_effectiveness; the mean, volatility or worst_loss of the results, hedged or unhedged; the largest margin_call; or the mean turnover, trading_cost or rolling_cost of a hedge.
-WITH results AS NOT MATERIALIZED (
-    SELECT study, method_id, horizon_level, holding_periods, true AS hedged, hedged_result AS result FROM backtest_results
-    UNION ALL
-    SELECT study, method_id, horizon_level, holding_periods, false, unhedged_result FROM backtest_results
-),
-
-centres AS (
-    SELECT
-        study, method_id, horizon_level, holding_periods, hedged,
-        avg(result) AS mean,
-        coalesce(avg(result) FILTER (result < 0), 0) AS mean_loss,
-        quantile_disc(result, [0.25, 0.10, 0.05, 0.01]) AS edges
-    FROM results
-    GROUP BY ALL
-),
-
--- CVaR is VaR plus the mean excess over it, divided by the tail's share (Rockafellar and Uryasev).
-risks AS MATERIALIZED (
-    SELECT
-        study, method_id, horizon_level, holding_periods, hedged,
-        count(*) AS n_obs,
-        any_value(mean) AS mean,
-        -min(result) AS worst_loss,
-        avg(deviation * deviation) AS variance,
-        avg(loss * loss) AS semivariance,
-        coalesce(avg((result - mean_loss) * (result - mean_loss)) FILTER (result < 0), 0) AS loss_variance,
-        -any_value(edge_75) AS var_75,
-        var_75 + avg(greatest(edge_75 - result, 0)) / 0.25 AS cvar_75,
-        -any_value(edge_90) AS var_90,
-        var_90 + avg(greatest(edge_90 - result, 0)) / 0.10 AS cvar_90,
-        -any_value(edge_95) AS var_95,
-        var_95 + avg(greatest(edge_95 - result, 0)) / 0.05 AS cvar_95,
-        -any_value(edge_99) AS var_99,
-        var_99 + avg(greatest(edge_99 - result, 0)) / 0.01 AS cvar_99,
-        avg(deviation * deviation * deviation) / nullif(variance, 0) ** 1.5 AS skewness,
-        avg(deviation * deviation * deviation * deviation) / nullif(variance, 0) ** 2 AS kurtosis
-    FROM (
-        SELECT *, result - mean AS deviation, least(result, 0) AS loss
-        FROM results
-        JOIN (
-            SELECT * EXCLUDE (edges), edges[1] AS edge_75, edges[2] AS edge_90, edges[3] AS edge_95, edges[4] AS edge_99
-            FROM centres
-        ) USING (study, method_id, horizon_level, holding_periods, hedged)
-    )
-    GROUP BY study, method_id, horizon_level, holding_periods, hedged
-),
-
-trading AS (
+WITH tested AS MATERIALIZED (
     SELECT
         study, method_id, horizon_level, holding_periods,
+        CAST(row_number() OVER () AS INTEGER) AS hedged_sample,
+        -- Methods with results on the same dates share one unhedged sample.
+        sum(hash(as_of_date)) AS dates,
+        count(*) AS n_obs,
         max(margin_call) AS margin_call,
         avg(turnover) AS turnover,
         avg(trading_cost) AS trading_cost,
         avg(rolling_cost) AS rolling_cost
     FROM backtest_results
-    GROUP BY ALL
+    GROUP BY study, method_id, horizon_level, holding_periods
+    HAVING n_obs > 1
 ),
+
+paired AS MATERIALIZED (
+    SELECT * EXCLUDE (dates), -min(hedged_sample) OVER (PARTITION BY study, holding_periods, dates) AS unhedged_sample
+    FROM tested
+),
+
+results AS MATERIALIZED (
+    SELECT hedged_sample AS sample, hedged_result AS result
+    FROM backtest_results JOIN paired USING (study, method_id, horizon_level, holding_periods)
+    UNION ALL
+    SELECT unhedged_sample, unhedged_result
+    FROM backtest_results JOIN paired USING (study, method_id, horizon_level, holding_periods)
+    WHERE unhedged_sample = -hedged_sample
+),
+
+centres AS MATERIALIZED (
+    SELECT
+        sample,
+        count(*) AS n,
+        avg(result) AS mean,
+        avg(result) FILTER (result < 0) AS mean_loss,
+        4 * count(*) FILTER (result < 0) >= n AS tails_are_losses
+    FROM results
+    GROUP BY sample
+),
+
+moments AS (
+    SELECT
+        sample,
+        any_value(mean) AS mean,
+        -min(result) AS worst_loss,
+        avg(deviation * deviation) AS variance,
+        avg(least(result, 0) * least(result, 0)) AS semivariance,
+        coalesce(avg((result - mean_loss) * (result - mean_loss)) FILTER (result < 0), 0) AS loss_variance,
+        avg(deviation * deviation * deviation) / nullif(variance, 0) ** 1.5 AS skewness,
+        avg(deviation * deviation * deviation * deviation) / nullif(variance, 0) ** 2 AS kurtosis
+    FROM (SELECT *, result - mean AS deviation FROM results JOIN centres USING (sample))
+    GROUP BY sample
+),
+
+-- A sort can spill to disk, whereas a quantile aggregate would hold every study's results in memory.
+ranked AS (
+    SELECT sample, n, -result AS loss, row_number() OVER (PARTITION BY sample ORDER BY result) - 1 AS worse
+    FROM results JOIN centres USING (sample)
+    WHERE result < 0 OR NOT tails_are_losses
+),
+
+-- The result on the edge of a tail counts in part towards its CVaR.
+tails AS (
+    SELECT
+        sample,
+        min(loss) FILTER (4 * worse < n) AS var_75,
+        sum(loss * least(4, n - 4 * worse) / n) FILTER (4 * worse < n) AS cvar_75,
+        min(loss) FILTER (10 * worse < n) AS var_90,
+        sum(loss * least(10, n - 10 * worse) / n) FILTER (10 * worse < n) AS cvar_90,
+        min(loss) FILTER (20 * worse < n) AS var_95,
+        sum(loss * least(20, n - 20 * worse) / n) FILTER (20 * worse < n) AS cvar_95,
+        min(loss) FILTER (100 * worse < n) AS var_99,
+        sum(loss * least(100, n - 100 * worse) / n) FILTER (100 * worse < n) AS cvar_99
+    FROM ranked
+    WHERE 4 * worse < n
+    GROUP BY sample
+),
+
+risks AS MATERIALIZED (FROM moments JOIN tails USING (sample)),
 
 metrics AS (
     SELECT
-        trading.*,
-        h.n_obs,
+        paired.* EXCLUDE (hedged_sample, unhedged_sample),
         CASE WHEN u.variance > 0 THEN 1 - h.variance / u.variance END AS variance_reduction,
         CASE WHEN u.semivariance > 0 THEN 1 - h.semivariance / u.semivariance END AS semivariance_reduction,
         CASE WHEN u.loss_variance > 0 THEN 1 - h.loss_variance / u.loss_variance END AS loss_variance_reduction,
@@ -82,10 +104,9 @@ metrics AS (
         sqrt(u.variance) AS unhedged_volatility,
         h.worst_loss,
         u.worst_loss AS unhedged_worst_loss
-    FROM trading
-    JOIN (FROM risks WHERE hedged) AS h USING (study, method_id, horizon_level, holding_periods)
-    JOIN (FROM risks WHERE NOT hedged) AS u USING (study, method_id, horizon_level, holding_periods)
-    WHERE h.n_obs > 1
+    FROM paired
+    JOIN risks AS h ON h.sample = hedged_sample
+    JOIN risks AS u ON u.sample = unhedged_sample
 )
 
 SELECT study, method_id, horizon_level, holding_periods, metric, value, n_obs

@@ -17,8 +17,9 @@ def test_equal_hedges_are_seldom_told_apart_unless_the_overlap_is_ignored():
         found = [standings(overlapping_results(seed, 600, 24), FIRST, overlap, seed) for seed in range(20)]
         return np.mean([[not each.lower[0, 1] < 1 < each.upper[0, 1], each.p_value.min() < 0.05] for each in found], 0)
 
-    assert (false_alarms(24) <= 0.2).all()
-    assert false_alarms(24).sum() < false_alarms(1).sum()
+    allowing = false_alarms(24)
+    assert (allowing <= 0.2).all()
+    assert allowing.sum() < false_alarms(1).sum()
 
 
 def test_a_worse_hedge_leaves_the_confidence_set():
