@@ -88,7 +88,7 @@ def _order(row: Row, study: Row) -> Order:
         kind = "quantity" if study["return_kind"] == "difference" else "value"
         measure = f"of position {kind}" if study["weights_are_shares"] else f"of the {kind} of a leg of weight 1"
     elif contracts:
-        size, measure = f"{verb} {abs(contracts):,}", "contract" if abs(contracts) == 1 else "contracts"
+        size, measure = f"{verb} {abs(contracts):,}", f"contract{'s' * (abs(contracts) > 1)} in all"
     else:
         size, measure = "None", "under half a contract"
     estimated = row["lower"] is not None

@@ -84,11 +84,17 @@ def test_too_little_history_gives_the_naive_ratio_labelled_so(run, days, flags):
 
 
 def test_a_monthly_file_makes_the_study_monthly(run):
-    found, _ = run(PRICES["crude"].resample("ME").last())
+    found, said = run(PRICES["crude"].resample("ME").last())
+    assert "the spot file has fewer prices than the other" in said
     assert set(found["frequency"]) == {"monthly"}
     assert found["hedge_ratio"].between(0.8, 1.1).all()
     with pytest.raises(ConfigError, match="Set --frequency monthly"):
         run(PRICES["crude"].resample("ME").last(), PRICES["crude_1"], "--frequency", "daily")
+
+
+def test_quarterly_prices_are_not_passed_off_as_monthly(run):
+    with pytest.raises(ConfigError, match=r"only every 9\d days"):
+        run(PRICES["crude"].resample("QE").last())
 
 
 def test_one_price_below_zero_is_stepped_over_and_a_spread_is_hedged_in_differences(run):
@@ -118,6 +124,7 @@ def test_files_that_share_no_dates_are_refused(run):
         (("--window", 1), "--window: this must be greater"),
         (("--calendar", "XX"), '--calendar: "XX" is not a built-in calendar'),
         (("--start", "2020-01-01", "--end", "2019-01-01"), "is after end"),
+        (("--calendar", "CL", "--frequency", "monthly"), "most monthly returns span a roll"),
         (("--start", "2099-01-01"), "has no usable prices"),
     ],
 )
