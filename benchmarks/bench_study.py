@@ -40,7 +40,7 @@ def _coefficients(returns: FloatArray) -> list[FloatArray]:
 
 
 def _ratios(spot: FloatArray, futures: FloatArray, level: int) -> FloatArray:
-    """In the order of the study's methods. One sorted grid serves all four VaRs, and every fifth point loss variance."""
+    """In the order of the study's methods. One sorted grid serves the VaRs and, thinned, loss variance."""
     centred = futures - futures.mean() * (level == 0)
     semivariance = optimize.minimize_scalar(lambda h: np.mean(np.minimum(spot - h * futures, 0) ** 2), bounds=(-1, 3))
     grid = np.linspace(-1, 3, 2001)

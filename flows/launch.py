@@ -33,9 +33,11 @@ def launch(config: Config, out: Path, request: Request) -> None:
         starting = None if PREFECT_API_URL.value() else stack.enter_context(embedded_server())
         print("Starting an embedded Prefect server." if starting else "Connecting to Prefect.", file=sys.stderr)
         from flows.hedges import backfill, nightly
+        from hedging.analyses import load_libraries
 
-        # Validation needs this slow import anyway, and here it overlaps with the server's start.
+        # The run needs these slow imports anyway, and here they overlap with the server's start.
         importlib.import_module("great_expectations")
+        load_libraries()
         logging.getLogger("hedging").addHandler(_ToStandardError())
         if starting:
             stack.enter_context(temporary_settings({PREFECT_API_URL: starting()}))

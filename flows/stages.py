@@ -47,7 +47,7 @@ def _dask_runner(address: str, stack: ExitStack) -> Any:
     try:
         from prefect_dask import DaskTaskRunner
     except ImportError:
-        raise ConfigError('compute.dask_scheduler needs the dask extra: pip install ".[dask]"') from None
+        raise ConfigError("dask_scheduler needs the extra horizon-hedge[dask]: pip install prefect-dask") from None
     try:
         runner = stack.enter_context(DaskTaskRunner(address=address, client_kwargs={"timeout": 15}))
         runner.client.wait_for_workers(1, timeout=_DASK_WAIT_SECONDS)

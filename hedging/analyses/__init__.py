@@ -6,10 +6,23 @@ Every module here that defines ``plan(study) -> list[Job]`` takes part in each r
 import functools
 import importlib
 import pkgutil
+import threading
 from collections.abc import Callable
 
 from hedging.analyses.job import Job
 from hedging.analyses.study import Study
+
+# Jobs import these only when they need them, so that `hedge ratio` and the estimators start quickly.
+_SLOW_LIBRARIES = ("arch.bootstrap", "arch.unitroot.cointegration", "arch.univariate", "statsmodels.stats.diagnostic")
+_importing = threading.Lock()
+
+
+def load_libraries() -> None:
+    """Call before jobs run on threads: two that import the same package at once can each get half of it."""
+    with _importing:
+        for name in _SLOW_LIBRARIES:
+            importlib.import_module(name)
+        _planners()
 
 
 @functools.cache

@@ -40,6 +40,9 @@ class Estimation(Job):
     def dates_per_task(self) -> int | None:
         return self.method.estimator.dates_per_task
 
+    def definition(self, study: Study) -> str:
+        return study.window_settings
+
     def schedule(self, study: Study) -> Schedule:
         if not len(study.positions):
             # The latest date carries a status, so that the study does not just go missing from the table.

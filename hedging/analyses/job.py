@@ -75,6 +75,10 @@ class Job(ABC):
         """Whether it needs those ratios on all earlier dates too."""
         return False
 
+    def definition(self, study: Study) -> str:
+        """The part of the study's definition that its rows depend on, besides the market and its own method."""
+        return study.all_settings
+
     @abstractmethod
     def schedule(self, study: Study) -> Schedule: ...
 

@@ -75,6 +75,9 @@ class Scoring(Job):
 class RiskScoring(Scoring):
     tables = ("window_effectiveness",)
 
+    def definition(self, study: Study) -> str:
+        return study.window_settings
+
     def compute(self, study: Study, positions: IntArray, ratios: StoredRatios) -> Rows:
         for windows, held in self.hedged_windows(study, positions, ratios):
             metrics = dict(zip(METRICS, effectiveness(windows, held).T, strict=True))

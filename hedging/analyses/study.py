@@ -12,6 +12,11 @@ from hedging.market.market import Market
 from hedging.methods.registry import NamedMethod
 from hedging.methods.windows import Returns
 
+_WINDOW_KEYS = {
+    *("spot", "futures", "weights", "pairs", "side", "frequency", "returns"),
+    *("window", "expanding", "test_window", "step", "wavelet", "levels", "boundary"),
+}
+
 
 @dataclass(frozen=True, eq=False)
 class Study:
@@ -58,6 +63,15 @@ class Study:
             futures_prices=market.futures_prices[market.return_rows],
             seed=zlib.crc32(self.name.encode()),
         )
+
+    @cached_property
+    def all_settings(self) -> str:
+        return self.config.model_dump_json(exclude={"methods", "description", "end"})
+
+    @cached_property
+    def window_settings(self) -> str:
+        """All that ``returns`` and ``levels`` are made from, besides the market. A new ``quantity`` is not among it."""
+        return self.config.model_dump_json(include=_WINDOW_KEYS)
 
     def first_read(self, method: NamedMethod, positions: IntArray) -> IntArray:
         """The earliest return behind a method's ratios at ``positions``, over all levels."""

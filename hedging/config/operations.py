@@ -1,31 +1,25 @@
 """``[schedule]``, ``[compute]`` and ``[monitoring]``: when the nightly flow runs, where, and who hears of failures."""
 
 import datetime as dt
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+from zoneinfo import ZoneInfo
 
+from cronsim import CronSim, CronSimError
 from pydantic import PositiveFloat, PositiveInt, SecretStr, field_validator
 
-from hedging.config.section import Section
+from hedging.config.section import Section, TimeZone
 
 
 class ScheduleConfig(Section):
     cron: str = "30 22 * * *"
-    timezone: str = "America/New_York"
-
-    @field_validator("timezone")
-    @classmethod
-    def _known_zone(cls, name: str) -> str:
-        try:
-            ZoneInfo(name)
-        except (ZoneInfoNotFoundError, ValueError, OSError):
-            raise ValueError(f'"{name}" is not a time zone. Use an IANA name such as "Europe/London".') from None
-        return name
+    timezone: TimeZone = "America/New_York"
 
     @field_validator("cron")
     @classmethod
     def _five_fields(cls, cron: str) -> str:
-        if len(cron.split()) != 5:
-            raise ValueError(f'"{cron}" needs five fields: minute, hour, day, month, weekday, as in "30 22 * * *".')
+        try:
+            CronSim(cron if len(cron.split()) == 5 else "", dt.datetime.now())
+        except CronSimError:
+            raise ValueError(f'"{cron}" is not minute, hour, day, month and weekday, as in "30 22 * * *".') from None
         return cron
 
     def business_date(self, moment: dt.datetime | None = None) -> dt.date:

@@ -1,9 +1,23 @@
-"""The base of every table in hedge.toml."""
+"""The base of every table in hedge.toml, and the types of key that several share."""
 
-from pydantic import BaseModel, ConfigDict
+from typing import Annotated
+from zoneinfo import ZoneInfo
+
+from pydantic import AfterValidator, BaseModel, ConfigDict
 
 
 class Section(BaseModel):
     """A frozen table that refuses unknown keys. Validators raise ``ValueError``; the loader adds the place."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, hide_input_in_errors=True)
+
+
+def _known_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise ValueError(f'"{name}" is not a time zone. Write it like "America/New_York".') from None
+    return name
+
+
+TimeZone = Annotated[str, AfterValidator(_known_zone)]

@@ -5,11 +5,10 @@ import json
 import re
 from typing import Annotated, Any, Literal, Self
 from urllib.parse import urlsplit
-from zoneinfo import ZoneInfo
 
 from pydantic import Field, field_validator, model_validator
 
-from hedging.config.section import Section
+from hedging.config.section import Section, TimeZone
 from hedging.config.units import UnitText, parse_unit, price_factor
 
 Text = Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)]
@@ -23,21 +22,11 @@ class ReadOptions(Section):
     where: dict[str, Text] = {}  # noqa: RUF012
     date_column: Text | None = None
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
-    timezone: str | None = None
+    timezone: TimeZone | None = None
     decimal: Literal[".", ","] | None = None
     missing: tuple[Text, ...] = ()
     duplicates: Literal["first", "last"] | None = None
     encoding: str | None = None
-
-    @field_validator("timezone")
-    @classmethod
-    def _known_zone(cls, name: str | None) -> str | None:
-        try:
-            if name is not None:
-                ZoneInfo(name)
-        except (KeyError, ValueError, OSError):
-            raise ValueError(f'"{name}" is not a time zone. Write it like "America/New_York".') from None
-        return name
 
     @field_validator("encoding")
     @classmethod

@@ -98,14 +98,20 @@ class Returns(_Memory):
         self, level: int, positions: IntArray, transform: Transform = "coefficients", test_length: int = 0
     ) -> Iterator["Windows"]:
         """``windows`` in consecutive parts of bounded memory. Methods that ask for the same windows share them."""
-        if not self._inside_windows(level, transform):
-            key = (level, test_length, positions.tobytes())
-            yield self.remember(key, lambda: self.windows(level, positions, transform, test_length))
+        size = len(positions)
+        if self._inside_windows(level, transform):
+            starts, stops = self._spans(positions, test_length)
+            size = max(1, _VALUES_PER_BATCH // (int((stops - starts).max()) * self.coefficients(0).shape[1]))
+        if size < len(positions):
+            for first in range(0, len(positions), size):
+                yield self.windows(level, positions[first : first + size], transform, test_length)
             return
-        starts, stops = self._spans(positions, test_length)
-        size = max(1, _VALUES_PER_BATCH // (int((stops - starts).max(initial=1)) * self.coefficients(0).shape[1]))
-        for first in range(0, len(positions), size):
-            yield self.windows(level, positions[first : first + size], transform, test_length)
+        # Only the latest of each kind is kept, so a long history that comes in parts does not pile up.
+        key = (level, transform, test_length)
+        shared = self._memory.get(key)
+        if shared is None or not (shared.positions is positions or np.array_equal(shared.positions, positions)):
+            shared = self._memory[key] = self.windows(level, positions, transform, test_length)
+        yield shared
 
     def _spans(self, positions: IntArray, test_length: int) -> tuple[IntArray, IntArray]:
         if test_length:

@@ -57,7 +57,8 @@ class Planner:
     def _fingerprints(self, job: Job, schedule: Schedule) -> IntArray:
         first = self._first_row[np.maximum(schedule.first, 0)]
         last = self._last_row[np.minimum(schedule.last, len(self._last_row) - 1)]
-        digest = hashlib.sha256(repr((self._definition, job.name, sorted(job.reads))).encode()).digest()
+        inputs = (self._definition, job.definition(self._study), job.name, sorted(job.reads))
+        digest = hashlib.sha256(repr(inputs).encode()).digest()
         # Of the row that the first return starts from only the prices count: its changes belong to the one before.
         hashes = self._prices[first] + self._totals[last] - self._totals[first] + np.frombuffer(digest, np.uint64, 1)
         if job.reads_history:

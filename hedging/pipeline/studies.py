@@ -11,7 +11,7 @@ from threading import Event
 import numpy as np
 import pyarrow as pa
 
-from hedging.analyses import plan_jobs
+from hedging.analyses import load_libraries, plan_jobs
 from hedging.analyses.columns import table
 from hedging.analyses.job import StoredRatios
 from hedging.analyses.study import Study
@@ -42,6 +42,7 @@ def update_studies(run: Run, submit: Submit, progress: Progress = lambda study, 
         for (name,) in store.rows("results", "studies"):
             if name not in run.config.studies:
                 results.drop_study(store, name)
+    load_libraries()
     stopping = Event()
     # While one study is written, another keeps the workers busy. Memory depends on how many are open, not waiting.
     at_once = run.config.compute.studies_at_once or min(thread_count(run.config), _MOST_STUDIES_AT_ONCE)

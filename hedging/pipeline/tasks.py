@@ -8,6 +8,7 @@ from typing import Protocol
 
 import pyarrow as pa
 
+from hedging.analyses import load_libraries
 from hedging.analyses.job import Job, StoredRatios
 from hedging.analyses.study import Study
 from hedging.arrays import IntArray
@@ -48,6 +49,7 @@ class Parcel:
                 f"a worker runs Horizon Hedge {code_version()}, but the flow runs {self._code_version}. "
                 "Install the same release on every machine, and restart the workers."
             )
+        load_libraries()
         results = []
         for job, positions in self._jobs:
             start = time.thread_time()

@@ -75,7 +75,7 @@ def check_stopped(history: History, arrived: BoolArray, config: Config, through:
         scores.append((needed.get(owner, through) - latest[owner]).days / limit)
     failed = judge_limits("freshness", pd.DataFrame({"stopped": scores}, dtype=float))["stopped"]
     detail = (
-        "No price has arrived since this date, so the hedges that use the series are out of date. "
+        "No price has arrived since this date, so the hedges that use the series may be out of date. "
         "Check its source, continue it from another, or give its studies an end."
     )
     stopped = (owner for owner, fails in zip(latest, failed, strict=True) if fails)

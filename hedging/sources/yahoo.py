@@ -42,7 +42,7 @@ def _from_yfinance(service: Service, start: dt.date, end: dt.date) -> pd.Series:
     try:
         import yfinance
     except ImportError:
-        raise SourceError(f"{service.place} needs yfinance. Install it: pip install 'horizon-hedge[yahoo]'.") from None
+        raise SourceError(f"{service.place} needs the extra horizon-hedge[yahoo]: pip install yfinance") from None
 
     def attempt() -> pd.DataFrame:
         try:

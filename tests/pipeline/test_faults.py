@@ -23,7 +23,7 @@ STUDY = '[studies.crude]\nspot = ["crude"]\nfutures = ["CRUDE"]\nwindow = 60\nle
 EARLIER = PRICES.index[200]
 
 processes = multiprocessing.get_context("forkserver")
-processes.set_forkserver_preload(["great_expectations", "tests.projects"])
+processes.set_forkserver_preload(["great_expectations", "arch.bootstrap", "arch.unitroot", "tests.projects"])
 
 
 @pytest.fixture(scope="module")

@@ -135,6 +135,12 @@ def test_a_changed_definition_recomputes_that_study_alone(project, tmp_path):
     assert_same_tables(project, fresh(tmp_path / "other", studies=studies).run())
 
 
+def test_a_new_quantity_recomputes_the_advice_but_no_estimate(project):
+    project.configure(STUDIES.replace("levels = 2", "levels = 2\nquantity = 5000")).run()
+    assert "advise:recommendations" in project.summary.computed["crude"]
+    assert not any(job.startswith("estimate") for job in project.summary.computed["crude"])
+
+
 def test_new_code_recomputes_everything_but_keeps_unchanged_ratios_as_they_were(project, monkeypatch):
     monkeypatch.setattr("hedging.pipeline.dimensions.code_version", lambda: "another")
     assert project.run().summary.computed["crude"]["estimate:cvar"] == 200

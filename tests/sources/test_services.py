@@ -41,7 +41,9 @@ def keyed(service, monkeypatch):
     service.answer = eia_api(RECORDS)
 
 
-def test_eia_pages_until_the_total_is_reached(service, fetch, keyed, waits):
+def test_eia_pages_until_the_total_is_reached(service, fetch, keyed, waits, monkeypatch):
+    # A stopped clock, so that a slow machine does not use up the spacing between requests.
+    monkeypatch.setattr("hedging.sources.transport.time", SimpleNamespace(monotonic=lambda: 0.0))
     service.answer = eia_api([RECORDS[0] | {"value": None}, RECORDS[1] | {"value": 70.125}, *RECORDS[2:]], page=40)
     prices = fetch().prices
     assert list(prices["date"]) == list(DAYS[1:])
