@@ -26,7 +26,6 @@ _UNROLLED = (
     "the rolls bias the ratios and the risk reduction. For a nearest-contract series, --calendar leaves them out."
 )
 _MOST_WARNINGS = 10
-_MOST_DAYS_APART = {"daily": 5, "weekly": 10, "monthly": 45}
 
 Text = str | None
 
@@ -107,8 +106,7 @@ def _study(spot: "pd.Series", futures: "pd.Series", calendar: Text, **flags: Any
     except StudyError as error:
         message = re.sub(r'(frequency|returns) = "(\w+)"', r"--\1 \2", str(error).partition(": ")[2])
         raise ConfigError("No ratio: " + message.replace('set roll = "none"', "leave out --calendar")) from None
-    _refuse_misleading(study)
-    if len(slower := [each for each in findings if each.check_name == "frequency"]) == 1:
+    if len(slower := [each for each in findings if each.check_name == "frequency" and each.severity == "info"]) == 1:
         _tell(
             f"Warning: the {slower[0].series} file has fewer prices than the other, and is matched with the last price "
             "of each period. If it holds averages, the ratios come out too low: average the other file too."
@@ -125,23 +123,6 @@ def _study(spot: "pd.Series", futures: "pd.Series", calendar: Text, **flags: Any
         _tell(f"Warning: {why}Ratios are of price differences, so both files must be in the same unit.")
     _tell(f"Returns across the rolls of {calendar.upper()} are left out of both legs." if calendar else _UNROLLED)
     return study
-
-
-def _refuse_misleading(study: "Study") -> None:
-    import numpy as np
-
-    frequency, market = study.config.frequency, study.market
-    apart = np.median(np.diff(market.dates).astype(int))
-    if apart > _MOST_DAYS_APART[frequency]:
-        raise ConfigError(
-            f"No ratio: the files share a date only every {apart:.0f} days, which does not give {frequency} returns. "
-            "Use prices for every day, week or month, and set --frequency to match."
-        )
-    if np.isnan(market.futures_changes).mean() > 0.5:
-        raise ConfigError(
-            f"No ratio: most {frequency} returns span a roll, and one file has no price for the next contract. "
-            "Use daily prices, or leave out --calendar."
-        )
 
 
 def _show(study: "Study", style: Format) -> None:

@@ -47,7 +47,9 @@ def _rule(study: Study) -> Rule:
         exposure = Exposure(
             spot_prices=market.spot_prices,
             futures_prices=market.futures_prices,
+            spot_changes=market.spot_changes,
             futures_changes=market.futures_changes,
+            steps_left_out=market.steps_left_out,
             rolls=np.ascontiguousarray(market.rolls, dtype=np.int64),
             weights=study.returns.weights,
             pairs=config.paired_futures,

@@ -16,7 +16,7 @@ from hedging.methods.registry import method_class
 
 BENCHMARKS = ("naive", "min_variance")
 
-# All hedges are compared on the same dates, so one that often lacks a ratio would cost the others theirs.
+# A hedge that often lacks a ratio would cost the others their dates, or be judged mostly on old ratios.
 _LEAST_COVERAGE = 0.8
 
 Entrants = dict[tuple[str, int], FloatArray]
@@ -68,11 +68,14 @@ class Comparing(Job):
 def _compare(study: Study, closed: int, starts: IntArray, holding: int, entrants: Entrants) -> pa.Table | None:
     exposure, rows = exposure_of(study), study.market.return_rows
     over = rows[starts] + holding <= rows[closed]
-    found = {key: backtest(exposure, rows[starts[over]], holding, each[over]) for key, each in entrants.items()}
-    unhedged = found[RECOMMENDED, 0].unhedged
-    least = _LEAST_COVERAGE * np.isfinite(unhedged).sum()
-    keys = [key for key, each in found.items() if np.isfinite(each.hedged).sum() >= least]
-    hedged = np.column_stack([found[key].hedged for key in keys])
+    opened = rows[starts[over]]
+    unhedged = backtest(exposure, opened, holding, entrants[RECOMMENDED, 0][over]).unhedged
+    scored = np.isfinite(unhedged)
+    least = _LEAST_COVERAGE * scored.sum()
+    keys = [key for key, each in entrants.items() if np.isfinite(each[over][scored]).all(axis=1).sum() >= least]
+    hedged = np.column_stack(
+        [backtest(exposure, opened, holding, _carried(entrants[key])[over]).hedged for key in keys]
+    )
     shared = np.isfinite(hedged).all(axis=1)
     if shared.sum() < 2:
         return None
@@ -99,3 +102,8 @@ def _compare(study: Study, closed: int, starts: IntArray, holding: int, entrants
         in_confidence_set=np.ma.array(tested.p_value > SIGNIFICANCE, mask=np.isnan(tested.p_value)),
         **against,
     )
+
+
+def _carried(ratios: FloatArray) -> FloatArray:
+    """The last ratio stands in for a missing one. Methods fail on the wild days, so skipping those would flatter."""
+    return ratios[np.maximum.accumulate(np.isfinite(ratios).all(axis=1) * np.arange(len(ratios)))]

@@ -44,10 +44,8 @@ def backtest(exposure: Exposure, starts: IntArray, holdings: IntArray | int, rat
     held[:, :spots] *= exposure.weights
     held[:, spots:] *= -ratios
     ends = starts + holdings
-    found = _hold(
-        exposure.steps, exposure.measured, exposure.rolls, starts, ends, held, worth(exposure, starts, ratios)
-    )
-    return Results(*found)
+    rows = exposure.steps, exposure.measured, exposure.steps_left_out, exposure.rolls
+    return Results(*_hold(*rows, starts, ends, held, worth(exposure, starts, ratios)))
 
 
 def worth(exposure: Exposure, rows: IntArray, ratios: FloatArray) -> FloatArray:
@@ -59,6 +57,7 @@ def worth(exposure: Exposure, rows: IntArray, ratios: FloatArray) -> FloatArray:
 def _hold(
     steps: FloatArray,
     measured: BoolArray,
+    steps_left_out: IntArray,
     rolls: IntArray,
     starts: IntArray,
     ends: IntArray,
@@ -71,7 +70,7 @@ def _hold(
     for hedge in range(len(starts)):
         if ends[hedge] >= len(steps):
             continue
-        position, cover, margin, rolled, left_out = 0.0, 0.0, 0.0, 0.0, 0
+        position, cover, margin, rolled, left_out, known = 0.0, 0.0, 0.0, 0.0, 0, False
         for row in range(starts[hedge] + 1, ends[hedge] + 1):
             for leg in range(spots):
                 position += held[hedge, leg] * steps[row, leg]
@@ -79,8 +78,9 @@ def _hold(
                 cover += held[hedge, spots + leg] * steps[row, spots + leg]
                 rolled += values[hedge, leg] * rolls[row, leg]
             margin = max(margin, -cover)
-            left_out += 0 if measured[row] else 1
-        if left_out < ends[hedge] - starts[hedge] and np.isfinite(position + cover):
+            left_out += steps_left_out[row]
+            known |= measured[row]
+        if known and np.isfinite(position + cover):
             found[0, hedge], found[1, hedge], found[2, hedge] = position, position + cover, margin
             found[3, hedge], found[4, hedge] = rolled, left_out
     return found

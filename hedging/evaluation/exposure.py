@@ -16,8 +16,12 @@ class Exposure:
     """``(p, k)``."""
     futures_prices: FloatArray
     """``(p, m)``: the price of the contract held after the close."""
+    spot_changes: FloatArray
+    """``(p, k)``: price changes since the row before, over the steps that were measured; NaN if none was."""
     futures_changes: FloatArray
-    """``(p, m)``: same-contract price changes since the row before; NaN where not known."""
+    """``(p, m)``: same-contract price changes over those same steps."""
+    steps_left_out: IntArray
+    """``(p,)``: the steps since the row before that were not measured."""
     rolls: IntArray
     """``(p, m)``: rolls since the row before."""
     weights: FloatArray
@@ -32,8 +36,9 @@ class Exposure:
     def of_pair(cls, spot: FloatArray, futures: FloatArray, sign: float = 1.0, by_value: bool = True) -> "Exposure":
         """One spot and one futures series, taken as given and never rolled."""
         spots, hedges = (np.array(prices, dtype=np.float64).reshape(-1, 1) for prices in (spot, futures))
-        changes = np.diff(hedges, axis=0, prepend=hedges[:1])
-        return cls(spots, hedges, changes, np.zeros(hedges.shape, np.int64), np.ones(1), (0,), sign, by_value)
+        spot_changes, changes = (np.diff(prices, axis=0, prepend=prices[:1]) for prices in (spots, hedges))
+        none = np.zeros(len(hedges), np.int64)
+        return cls(spots, hedges, spot_changes, changes, none, none.reshape(-1, 1), np.ones(1), (0,), sign, by_value)
 
     def __len__(self) -> int:
         return len(self.spot_prices)
@@ -45,7 +50,7 @@ class Exposure:
 
     @cached_property
     def measured(self) -> BoolArray:
-        """Whether the step into each row is known for every future. One that is not is left out of all legs."""
+        """Whether any step since the row before was measured."""
         return np.isfinite(self.futures_changes).all(axis=1) & (np.arange(len(self)) > 0)
 
     @cached_property
@@ -56,8 +61,7 @@ class Exposure:
     @cached_property
     def steps(self) -> FloatArray:
         """``(p, k + m)``: price changes of the spots, then the futures; 0 where not ``measured``."""
-        spots = np.diff(self.spot_prices, axis=0, prepend=self.spot_prices[:1])
-        return np.where(self.measured[:, None], np.hstack([spots, self.futures_changes]), 0.0)
+        return np.where(self.measured[:, None], np.hstack([self.spot_changes, self.futures_changes]), 0.0)
 
     @cached_property
     def totals(self) -> FloatArray:

@@ -16,7 +16,7 @@ from hedging.market.calendars import load_calendar
 from hedging.market.conversion import Conversion, plan_conversion
 from hedging.market.legs import Leg, as_given, observations
 from hedging.market.market import Market
-from hedging.market.returns import compute_returns, sum_between
+from hedging.market.returns import compute_changes, compute_returns
 from hedging.market.rolling import Observations, contract_quotes, nearby_quotes, roll
 
 
@@ -26,7 +26,7 @@ def build_market(
     """The market of ``study`` as it stood on ``through``, and what the user should know about it.
 
     ``prices`` holds each series by name, and each individual contract as ``series:CLZ2025``. An earlier ``through``
-    gives a prefix of the same arrays. Raises StudyError when the legs share no return at all.
+    gives a prefix of the same arrays. Raises StudyError when the legs share no return of the study's frequency.
     """
     _require_kinds(config, study)
     settings, conversion = config.studies[study], plan_conversion(config, study)
@@ -34,13 +34,13 @@ def build_market(
     legs, findings = _load_legs(config, study, prices, through, conversion)
     alignment = align(legs, settings.frequency, last)
     returns = compute_returns(legs, alignment, settings.returns)
-    complaint = shortfall.too_slow(legs, settings, last)
+    complaint = shortfall.too_slow(legs, alignment, settings, last)
     if complaint or not len(returns.rows):
         complaint = complaint or shortfall.explain_no_returns(legs, returns.left_out, settings, last)
         causes = "".join(f" {finding.detail}" for finding in findings)
         raise StudyError(f"{config.path.name}, studies.{study}: {complaint}{causes}")
 
-    spots = len(settings.spot)
+    spots, changes = len(settings.spot), compute_changes(legs, alignment)
     at_rows = [(leg, places[alignment.rows]) for leg, places in zip(legs, alignment.places, strict=True)]
     names, months, rolls = zip(*(_holdings(leg, rows) for leg, rows in at_rows[spots:]), strict=True)
     market = Market(
@@ -49,9 +49,9 @@ def build_market(
         dates=alignment.dates[alignment.rows],
         spot_prices=np.column_stack([leg.prices[rows] for leg, rows in at_rows[:spots]]),
         futures_prices=np.column_stack([leg.prices[rows] for leg, rows in at_rows[spots:]]),
-        futures_changes=np.column_stack(
-            [np.append(0, sum_between(leg.changes, rows)) for leg, rows in at_rows[spots:]]
-        ),
+        spot_changes=changes.values[:, :spots],
+        futures_changes=changes.values[:, spots:],
+        steps_left_out=changes.steps_left_out,
         rolls=np.column_stack(rolls),
         contracts=np.column_stack(names),
         contract_months=np.column_stack(months),

@@ -22,8 +22,12 @@ class Market:
     """``(p, k)``."""
     futures_prices: FloatArray
     """``(p, m)``: the price of the contract held after the close; of the one just left, if only that has a price."""
+    spot_changes: FloatArray
+    """``(p, k)``: the sum of the measured steps since the row before. 0 in row 0; NaN where none was measured."""
     futures_changes: FloatArray
-    """``(p, m)``: the sum of same-contract price changes since the row before. 0 in row 0; NaN where not known."""
+    """``(p, m)``: likewise, over the same steps, each within one contract."""
+    steps_left_out: IntArray
+    """``(p,)``: steps between shared dates since the row before that some future could not measure."""
     rolls: IntArray
     """``(p, m)``: rolls made after the close of the row before, up to and including this row's close."""
     contracts: StringArray

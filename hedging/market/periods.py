@@ -11,6 +11,8 @@ PERIODS: tuple[Period, ...] = ("weekly", "monthly")
 
 _LEAST_DAYS_APART = {"weekly": 5, "monthly": 20}
 _GAPS_JUDGED = 3
+# Room for a long weekend, or for prices dated on different days of their week or month.
+_MOST_DAYS_APART = {"daily": 5, "weekly": 10, "monthly": 45}
 
 
 def period_end(dates: DateArray, period: Period) -> DateArray:
@@ -35,6 +37,11 @@ def arrives(dates: DateArray, period: Period) -> BoolArray:
     for lag in range(1, _GAPS_JUDGED):
         sparse[lag:] &= wide[:-lag]
     return np.concatenate([sparse[:1], sparse]) if len(sparse) else np.zeros(len(dates), dtype=bool)
+
+
+def too_far_apart(dates: DateArray, frequency: str) -> BoolArray:
+    """Whether each gap between ``dates`` is longer than one period of ``frequency`` can be."""
+    return np.diff(dates).astype(np.int64) > _MOST_DAYS_APART[frequency]
 
 
 def stands_for_period(dates: DateArray, period: Period) -> BoolArray:

@@ -11,7 +11,7 @@ from hedging.findings import Finding
 from hedging.market.alignment import Alignment
 from hedging.market.calendars import Calendar
 from hedging.market.legs import Leg
-from hedging.market.periods import PERIODS, Period, stands_for_period
+from hedging.market.periods import PERIODS, Period, stands_for_period, too_far_apart
 from hedging.market.rolling import covered
 
 # The smallest step between common units of one commodity is 3.8, from litres to gallons.
@@ -44,8 +44,8 @@ def steps_left_out(legs: list[Leg], left_out: list[DateArray]) -> list[Finding]:
             "warning",
             dates[0].item(),
             f'"{leg.name}" has no price for the next contract at some rolls, first at this one. The step across each '
-            "such roll is left out of every leg, and backtests skip the hedges that span it. "
-            "Load the next contract's prices to keep them.",
+            "such roll is left out of every leg, in returns and in backtests. "
+            "Load the next contract's prices to keep those steps.",
         )
         for leg, dates in zip(legs, left_out, strict=True)
         if len(dates)
@@ -118,6 +118,24 @@ def slower_legs(legs: list[Leg], alignment: Alignment, study: StudyConfig) -> li
             periodic = stands_for_period(leg.dates, period)[places]
             firsts = leg.dates[places][1:][periodic[1:] & periodic[:-1]][:1].tolist()
             findings += [_slower_leg(leg, period, first, study) for first in firsts]
+    if any(finding.severity == "warning" for finding in findings):
+        return findings
+    return findings + _sparse_stretch(legs, alignment, study)
+
+
+def _sparse_stretch(legs: list[Leg], alignment: Alignment, study: StudyConfig) -> list[Finding]:
+    """The first run of returns that each span several of the study's periods, as with quarterly prices."""
+    dates = alignment.dates[alignment.rows]
+    wide = too_far_apart(dates, study.frequency)
+    findings = []
+    for row in np.flatnonzero(wide[:-2] & wide[1:-1] & wide[2:])[:1]:
+        ends = alignment.rows[[row, row + 3]]
+        sparsest = legs[np.argmin([np.diff(places[ends])[0] for places in alignment.places])]
+        detail = (
+            f'From this date "{sparsest.name}" shares too few dates with the other legs, so these are not '
+            f"{study.frequency} returns. Load the missing prices, or set a start or end that leaves this stretch out."
+        )
+        findings.append(Finding(sparsest.series, "frequency", "warning", dates[row].item(), detail))
     return findings
 
 

@@ -4,9 +4,11 @@ import numpy as np
 
 from hedging.arrays import DateArray
 from hedging.config.studies import StudyConfig
-from hedging.market.alignment import align
+from hedging.market.alignment import Alignment, align
 from hedging.market.legs import Leg
-from hedging.market.periods import PERIODS, stands_for_period
+from hedging.market.periods import PERIODS, stands_for_period, too_far_apart
+
+_FEWEST_TO_JUDGE = 5
 
 
 def explain_no_returns(legs: list[Leg], left_out: list[DateArray], study: StudyConfig, last: np.datetime64) -> str:
@@ -34,18 +36,30 @@ def explain_no_returns(legs: list[Leg], left_out: list[DateArray], study: StudyC
     )
 
 
-def too_slow(legs: list[Leg], study: StudyConfig, last: np.datetime64) -> str | None:
-    """The complaint about a leg that has never arrived as often as the study's frequency."""
+def too_slow(legs: list[Leg], alignment: Alignment, study: StudyConfig, last: np.datetime64) -> str | None:
+    """The complaint about prices that arrive, or are shared, less often than the study's frequency."""
     for leg in legs:
         dates = leg.dates[leg.dates <= last]
         for period in PERIODS:
-            slower = study.frequency not in (period, "monthly")
-            if slower and len(dates) > 4 and stands_for_period(dates, period).all():
+            slower = study.frequency not in (period, "monthly") and not _mostly_too_far_apart(dates, period)
+            if slower and len(dates) >= _FEWEST_TO_JUDGE and stands_for_period(dates, period).all():
                 return (
                     f'"{leg.name}" arrives {period} ({_span(dates)}), but frequency is "{study.frequency}". '
                     f'Set frequency = "{period}", or load {study.frequency} prices.'
                 )
-    return None
+    shared = alignment.dates[alignment.rows]
+    if not _mostly_too_far_apart(shared, study.frequency):
+        return None
+    fitting = [f'Set frequency = "{period}"' for period in PERIODS if not _mostly_too_far_apart(shared, period)]
+    return (
+        f"{list_names(legs)} share a date only every {np.median(np.diff(shared).astype(np.int64)):.0f} days, which "
+        f"does not give {study.frequency} returns. {name_limit(legs, study, last)} "
+        f"{fitting[0] if fitting else 'Load prices for every month'}, or leave the sparse years out with start or end."
+    )
+
+
+def _mostly_too_far_apart(dates: DateArray, frequency: str) -> bool:
+    return len(dates) >= _FEWEST_TO_JUDGE and bool(too_far_apart(dates, frequency).mean() > 0.5)
 
 
 def name_limit(legs: list[Leg], study: StudyConfig, last: np.datetime64) -> str:

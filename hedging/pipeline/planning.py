@@ -85,7 +85,9 @@ def _price_hashes(market: Market) -> Hashes:
 
 def _with_changes(prices: Hashes, market: Market) -> Hashes:
     """A hash of all that the market holds for each date."""
-    hashes = _absorb(_absorb(prices, market.futures_changes), market.rolls)
+    hashes = prices
+    for changes in (market.spot_changes, market.futures_changes, market.steps_left_out[:, None], market.rolls):
+        hashes = _absorb(hashes, changes)
     for values in (market.spot_returns, market.futures_returns):
         hashes[market.return_rows] = _absorb(hashes[market.return_rows], values)
     return hashes

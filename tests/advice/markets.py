@@ -43,4 +43,5 @@ def book(count, seed, sign=1.0, by_value=True, unknown_steps=()):
     held = chained * 1.01 ** np.cumsum(rolls, axis=0)
     changes = np.vstack([np.zeros(2), held[:-1] * (chained[1:] / chained[:-1] - 1)])
     changes[list(unknown_steps), 0] = np.nan
-    return Exposure(spots, held, changes, rolls, np.array([-1.0, 0.7, 0.4]), (0, 1, 1), sign, by_value)
+    moves, left_out = np.diff(spots, axis=0, prepend=spots[:1]), np.isnan(changes[:, 0]).astype(np.int64)
+    return Exposure(spots, held, moves, changes, left_out, rolls, np.array([-1.0, 0.7, 0.4]), (0, 1, 1), sign, by_value)

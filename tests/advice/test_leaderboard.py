@@ -1,7 +1,13 @@
+import datetime as dt
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
+from hedging.analyses.leaderboard import Comparing
+from hedging.analyses.two_files import study_of
 from hedging.evaluation.leaderboard import standings
+from tests.projects import simulated_market
 
 FIRST = np.array([0])
 
@@ -46,3 +52,19 @@ def test_too_few_independent_results_are_ranked_but_not_tested():
     found = standings(overlapping_results(4, count=100), FIRST, 12, seed=1)
     assert np.isfinite(found.relative).all()
     assert np.isnan([*found.lower[0], *found.p_value]).all()
+
+
+def test_a_method_is_not_excused_the_dates_on_which_it_has_no_ratio():
+    prices = simulated_market(420)
+    study, _ = study_of(prices["crude"], prices["crude_1"], None, dt.date(2030, 1, 1), window=200, levels=0)
+    ratios = np.ones((len(study.dates), 1, 1))
+    gappy = ratios.copy()
+    gappy[210::10] = np.nan
+    job = Comparing(("gappy",))
+
+    def compared(**stored):
+        [(_, rows)] = replace(job, method_ids=tuple(stored)).compute(study, job.schedule(study).positions, stored)
+        return rows.to_pandas().set_index("method_id")[["n_obs", "variance_reduction"]]
+
+    found, whole = compared(gappy=gappy, steady=ratios), compared(steady=ratios)
+    assert list(found.loc["gappy"]) == pytest.approx(list(whole.loc["naive"]))

@@ -71,7 +71,7 @@ def test_most_of_a_passing_premium_is_not_hedged():
     calm = lagging_spot(1500, 1)
     spiked = calm.spot_prices.copy()
     spiked[-1] *= 1.08
-    found = latest(replace(calm, spot_prices=spiked))
+    found = latest(Exposure.of_pair(spiked, calm.futures_prices))
     assert found.cover[0, 2, 0] < 1.04 * latest(calm).cover[0, 2, 0]
     assert REASONS[found.reasons[0, 2, 0]].endswith("the spot is unusually dear against the futures")
 
@@ -80,7 +80,9 @@ def test_most_of_a_passing_premium_is_not_hedged():
 @pytest.mark.parametrize("by_value", [True, False])
 def test_a_date_depends_neither_on_later_prices_nor_on_the_other_dates_asked_for(risk, by_value):
     whole = book(400, 1, by_value=by_value, unknown_steps=(21, 315))
-    early = replace(whole, **{key: value[:331] for key, value in vars(whole).items() if np.ndim(value) == 2})
+    early = replace(
+        whole, **{key: value[:331] for key, value in vars(whole).items() if np.shape(value)[:1] == (len(whole),)}
+    )
     many = recommend(Rule(whole, 200), np.arange(200, 400), HOLDINGS, risk)
     for name, values in vars(latest(early, 200, risk=risk)).items():
         np.testing.assert_allclose(values[0], getattr(many, name)[130], atol=1e-12)

@@ -51,6 +51,14 @@ levels = 0
 holding_periods = [24]
 methods = ["naive"]
 
+[studies.front_monthly]
+spot = ["crude"]
+futures = ["FRONT"]
+frequency = "monthly"
+window = 12
+levels = 0
+methods = ["naive"]
+
 [studies.young]
 spot = ["crude"]
 futures = ["CRUDE"]
@@ -116,6 +124,13 @@ def test_a_roll_without_the_next_contract_is_left_out_of_both_legs_and_still_cos
     found = rows(project, "backtest_results", "study='front_only' AND method_id='naive' AND holding_periods=24")
     assert len(found) > 150 and found["steps_left_out"].between(1, 2).all()
     assert set(found["rolling_cost"].round(10)) == {4e-4, 8e-4}
+
+
+def test_a_monthly_study_of_a_front_month_is_backtested_and_advised(project):
+    found = rows(project, "backtest_results", "study = 'front_monthly' AND method_id = 'naive'")
+    assert len(found) > 4 and set(found["steps_left_out"]) == {1}
+    assert found["hedged_result"].std() < found["unhedged_result"].std()
+    assert rows(project, "recommendations", "study = 'front_monthly'")["lower"].notna().all()
 
 
 def test_the_leaderboard_has_both_benchmarks_whatever_the_methods(project):

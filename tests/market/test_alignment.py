@@ -117,6 +117,27 @@ def test_a_series_may_change_from_monthly_to_daily():
     assert (finding.check_name, finding.severity) == ("frequency", "warning")
 
 
+@pytest.mark.parametrize(
+    ("every", "frequency", "remedy"),
+    [
+        (42, "monthly", "Load prices for every month"),
+        (42, "daily", "Load prices for every month"),
+        (10, "weekly", 'Set frequency = "monthly"'),
+        (21, "weekly", 'Set frequency = "monthly"'),
+    ],
+)
+def test_prices_sparser_than_the_frequency_are_refused(every, frequency, remedy):
+    with pytest.raises(StudyError, match=remedy):
+        build(PRICES | {"spot": SPOT[::every]}, study={"frequency": frequency})
+
+
+def test_a_quarterly_stretch_in_a_monthly_study_gets_one_warning():
+    futures = pd.Series(np.arange(50.0, 98), pd.date_range("2020-01-31", periods=48, freq="ME"))
+    _, findings = build({"spot": pd.concat([futures[:24], futures[24::3]]), "c1": futures}, AS_GIVEN, MONTHLY)
+    warnings = [(each.series, each.check_name, each.date) for each in findings if each.severity == "warning"]
+    assert warnings == [("spot", "frequency", dt.date(2022, 1, 31))]
+
+
 def test_a_monthly_series_in_a_daily_study_is_named():
     with pytest.raises(StudyError, match=r'"spot" arrives monthly .* Set frequency = "monthly"'):
         build(PRICES | {"spot": monthly(SPOT, "first")})

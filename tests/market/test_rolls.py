@@ -121,6 +121,17 @@ def test_a_monthly_return_of_a_front_month_keeps_its_other_days():
         assert_allclose(getattr(monthly, leg)[:, 0], summed[1:])
 
 
+@pytest.mark.parametrize(("frequency", "rule"), [("weekly", "W"), ("monthly", "ME")])
+def test_money_over_a_longer_period_leaves_out_only_the_day_across_the_roll(frequency, rule):
+    daily, _ = build(PRICES, FRONT_ONLY)
+    longer, _ = build(PRICES, FRONT_ONLY, {"frequency": frequency})
+    for field in ("spot_changes", "futures_changes", "steps_left_out"):
+        summed = pd.Series(getattr(daily, field).ravel(), daily.dates).resample(rule).sum()
+        assert_allclose(getattr(longer, field).ravel()[1:], summed[1:])
+    assert daily.steps_left_out.sum() == 12
+    assert_allclose(daily.spot_changes[1:, 0], np.where(daily.steps_left_out[1:], np.nan, np.diff(PRICES["spot"])))
+
+
 def test_rolls_are_kept_from_the_day_that_the_second_contract_begins():
     market, findings = build(PRICES | {"c2": PRICES["c2"]["2023-04-01":]})
     assert dates_of(market.dates[np.isnan(market.futures_changes[:, 0])]) == ["2023-01-23", "2023-02-22", "2023-03-22"]

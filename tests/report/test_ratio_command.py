@@ -124,7 +124,6 @@ def test_files_that_share_no_dates_are_refused(run):
         (("--window", 1), "--window: this must be greater"),
         (("--calendar", "XX"), '--calendar: "XX" is not a built-in calendar'),
         (("--start", "2020-01-01", "--end", "2019-01-01"), "is after end"),
-        (("--calendar", "CL", "--frequency", "monthly"), "most monthly returns span a roll"),
         (("--start", "2099-01-01"), "has no usable prices"),
     ],
 )
@@ -137,3 +136,8 @@ def test_a_doubt_about_a_file_names_the_flag_for_that_file(tmp_path):
     PRICES[:30].to_csv(tmp_path / "all.csv", index_label="date")
     with pytest.raises(SourceError, match="--futures-column"):
         ratio(tmp_path / "all.csv", tmp_path / "all.csv", "--spot-column", "crude")
+
+
+def test_monthly_ratios_of_a_front_month_are_backtested(run):
+    found, _ = run(PRICES["crude"], PRICES["crude_1"], "--calendar", "CL", "--frequency", "monthly")
+    assert found["n_obs"][0] > 0 and found["naive_reduction"][0] > 0.5
