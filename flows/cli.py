@@ -1,5 +1,6 @@
 """The ``hedge`` command. Each subcommand imports what it needs when it runs, so that the others start at once."""
 
+import gc
 import sys
 from typing import Annotated
 
@@ -40,6 +41,8 @@ def _hedge(
 
 def main() -> None:
     """Exit status: 0 done, 1 the run failed, 2 bad usage, configuration or file."""
+    # Prefect, Great Expectations and SciPy build millions of lasting objects as they load. Collect less often.
+    gc.set_threshold(200_000, 20, 20)
     try:
         app(prog_name="hedge")
     except HedgeError as error:

@@ -4,6 +4,7 @@ Prefect's own temporary server outlives a run that is killed, and two of them ra
 exits when its parent's pipe closes, and starts under a lock.
 """
 
+import gc
 import os
 import socket
 import subprocess
@@ -50,6 +51,8 @@ def _serve() -> None:
         serving.start()
         while serving.is_alive() and not server.started:
             time.sleep(0.02)
+    gc.freeze()
+    gc.enable()
     if server.started:
         try:
             print(f"http://127.0.0.1:{listener.getsockname()[1]}/api", flush=True)
@@ -61,5 +64,7 @@ def _serve() -> None:
 
 
 if __name__ == "__main__":
-    os.environ["PREFECT_SERVER_UI_ENABLED"] = "false"
+    os.environ.update(PREFECT_SERVER_UI_ENABLED="false", PREFECT_SERVER_REGISTER_BLOCKS_ON_START="false")
+    # Starting builds millions of objects that all live on, and collecting among them takes a third of the time.
+    gc.disable()
     _serve()

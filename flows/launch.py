@@ -1,5 +1,6 @@
 """Run a flow from the command line, against the configured Prefect server or an embedded one."""
 
+import gc
 import importlib
 import logging
 import os
@@ -38,6 +39,7 @@ def launch(config: Config, out: Path, request: Request) -> None:
         # The run needs these slow imports anyway, and here they overlap with the server's start.
         importlib.import_module("great_expectations")
         load_libraries()
+        gc.freeze()
         logging.getLogger("hedging").addHandler(_ToStandardError())
         if starting:
             stack.enter_context(temporary_settings({PREFECT_API_URL: starting()}))

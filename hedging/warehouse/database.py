@@ -30,7 +30,8 @@ def open_database(out: Path, threads: int, memory_gb: float) -> Iterator[duckdb.
         else:
             _create(path)
         with duckdb.connect(path, config={**OFFLINE, "threads": threads, "memory_limit": f"{memory_gb}GB"}) as database:
-            database.execute("SET GLOBAL preserve_insertion_order = true; SET enable_progress_bar = false")
+            # Scores are noise to a compressor: ALP takes a third of the time of writing them, to save 8% of the room.
+            database.execute("SET disabled_compression_methods = 'alp,alprd'; SET enable_progress_bar = false")
             _migrate(database)
             yield database
     except duckdb.OutOfMemoryException:

@@ -10,6 +10,9 @@ from hedging.warehouse.published import RESULTS_FILE
 from hedging.warehouse.statements import literal
 from hedging.warehouse.store import Store
 
+# Without the limit, most of the time goes on trying a dictionary for columns in which no number repeats.
+_PARQUET = "FORMAT parquet, DICTIONARY_SIZE_LIMIT 4096, WRITE_BLOOM_FILTER false"
+
 
 def export(store: Store, folder: Path) -> None:
     """Write ``results.duckdb`` and ``parquet/`` into the empty ``folder``."""
@@ -17,9 +20,10 @@ def export(store: Store, folder: Path) -> None:
     with store.database.cursor() as database:
         # DuckDB 1.x, which many BI drivers embed, cannot open the newer default format.
         database.execute(f"ATTACH {literal(folder / RESULTS_FILE)} AS results (STORAGE_VERSION 'v1.0.0'); USE results")
+        database.begin()
         for definition in definitions():
             _export(database, definition, folder / "parquet" / f"{definition.name}.parquet")
-        database.execute("CHECKPOINT results; USE warehouse; DETACH results")
+        database.execute("COMMIT; CHECKPOINT results; USE warehouse; DETACH results")
 
 
 def _export(database: duckdb.DuckDBPyConnection, definition: Definition, parquet: Path) -> None:
@@ -31,4 +35,4 @@ def _export(database: duckdb.DuckDBPyConnection, definition: Definition, parquet
     if not definition.has_parquet:
         return
     metadata = f"{{description: {literal(definition.description)}, columns: {literal(json.dumps(columns))}}}"
-    database.execute(f"COPY {name} TO {literal(parquet)} (FORMAT parquet, KV_METADATA {metadata})")
+    database.execute(f"COPY {name} TO {literal(parquet)} ({_PARQUET}, KV_METADATA {metadata})")

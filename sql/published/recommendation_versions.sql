@@ -1,5 +1,6 @@
--- Every recommendation, current or superseded. Run N published those with run_id <= N whose superseded_run_id is NULL or above N.
+-- Every recommendation, current or superseded. Run N published those with run_id <= N whose superseded_run_id is NULL or above N. In Parquet, append superseded_recommendations to recommendations instead.
 -- view
+-- no parquet
 -- key: study, as_of_date, holding_periods, futures, run_id
 -- lower: As in recommendations.
 -- upper: As in recommendations.
