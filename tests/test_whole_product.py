@@ -189,7 +189,8 @@ def test_configuration_in_the_manual_has_no_unknown_or_bad_key(text):
 
 
 def test_links_in_the_manual_lead_somewhere():
-    links = [(page, link) for page in PAGES for link in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text())]
+    prose = {page: re.sub(r"```.*?```|`.*?`|^    [^\n]*", "", page.read_text(), flags=re.S | re.M) for page in PAGES}
+    links = [(page, link) for page in PAGES for link in re.findall(r"\]\((?!https?:)([^)#]+)", prose[page])]
     assert [(page.name, link) for page, link in links if not (page.parent / link).exists()] == []
     assert {(page.parent / link).resolve() for page, link in links} >= set(PAGES[1:])
 

@@ -2,6 +2,8 @@
 
 import datetime as dt
 import shlex
+import shutil
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -28,13 +30,15 @@ def demo(
     start_flow(TEMPLATES / "demo.toml", folder, None, None, ())
     with open_published(folder / PUBLISHED_FOLDER) as published:
         hedges = published.records(statement("summaries", "latest_hedges"), most=1000)
-        for study in published.records(statement("summaries", "studies"), today=dt.date.today()):
-            print(f"\n{study['study']}: {study['description']}")
-            print_records([_without_study(row) for row in hedges if row["study"] == study["study"]])
+        studies = published.records(statement("summaries", "studies"), today=dt.date.today())
+    for study in sorted(studies, key=lambda each: not each["simulated"]):
+        print(f"\n{study['study']}: {study['description']}")
+        print_records([_without_study(row) for row in hedges if row["study"] == study["study"]])
     flag = "" if folder == out_folder() else f" --out {shlex.quote(str(folder))}"
     print(f"\nReport: {folder / PUBLISHED_FOLDER / 'report.html'}")
     print(f"Tables: {folder / PUBLISHED_FOLDER / 'results.duckdb'}, and Parquet beside it")
-    print(f'Try:    hedge sql "FROM latest_hedge_ratios LIMIT 12"{flag}')
+    command = "hedge" if shutil.which("hedge") else shlex.quote(sys.argv[0])
+    print(f'Try:    {command} sql "FROM latest_hedge_ratios LIMIT 12"{flag}')
 
 
 def _without_study(row: dict[str, object]) -> dict[str, object]:

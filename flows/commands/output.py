@@ -15,7 +15,8 @@ def print_table(columns: Sequence[str], rows: Iterable[Row]) -> None:
     """Plain text that never wraps or cuts a cell, with numbers to the right."""
     listed = list(rows)
     numeric = [any(_is_number(row[index]) for row in listed) for index in range(len(columns))]
-    lines = [list(columns), *([_text(cell) for cell in row] for row in listed)]
+    places = [_decimal_places([row[index] for row in listed]) for index in range(len(columns))]
+    lines = [list(columns), *(list(map(_text, row, places)) for row in listed)]
     widths = [max(len(line[index]) for line in lines) for index in range(len(columns))]
     lines.insert(1, ["-" * width for width in widths])
     for line in lines:
@@ -58,7 +59,15 @@ def _is_number(cell: Any) -> bool:
     return isinstance(cell, int | float | decimal.Decimal) and not isinstance(cell, bool)
 
 
-def _text(cell: Any) -> str:
+def _decimal_places(cells: Sequence[Any]) -> int | None:
+    """For a column that has been rounded, how many decimals line it up."""
+    numbers = [cell for cell in cells if isinstance(cell, float)]
+    return next((places for places in range(5) if all(round(each, places) == each for each in numbers)), None)
+
+
+def _text(cell: Any, places: int | None = None) -> str:
+    if isinstance(cell, float) and places is not None:
+        return f"{cell:.{places}f}"
     if isinstance(cell, float):
         return f"{cell:.6g}" if abs(cell) < 1e4 else f"{cell:.2f}"
     if isinstance(cell, bool):

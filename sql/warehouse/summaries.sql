@@ -7,7 +7,7 @@ SELECT
     printf('%d %s', holding_periods, CASE frequency WHEN 'daily' THEN 'day' WHEN 'weekly' THEN 'week' ELSE 'month' END)
         || CASE holding_periods WHEN 1 THEN '' ELSE 's' END AS held_for,
     futures,
-    round(hedge_ratio, 2) AS hedge_ratio,
+    CAST(hedge_ratio AS DECIMAL(18, 2)) AS hedge_ratio,
     coalesce(printf('%.2f to %.2f', lower, upper), reason) AS interval,
     coalesce(concat_ws(' ', direction || ' ' || abs(contracts), contract), '') AS contracts,
     concat_ws(', ', CASE WHEN simulated THEN 'simulated' END, CASE WHEN ended THEN 'history' WHEN stale THEN 'stale' END,
