@@ -6,6 +6,7 @@ import os
 import urllib.request
 from contextlib import suppress
 from http.client import HTTPException
+from pathlib import Path
 from typing import Any
 
 from flows.places import config_path
@@ -17,21 +18,20 @@ log = logging.getLogger("hedging.progress")
 
 def alert(flow: Any, flow_run: Any, state: Any) -> None:
     """A Prefect state hook. For a crash it runs in the worker, which outlives the run's own process."""
+    config = config_path(flow_run.parameters.get("config"))
+    send_alert(config, flow.name, state.type.value.lower(), state.message or "", str(flow_run.id))
+
+
+def send_alert(config: Path, flow: str, state: str, message: str, flow_run_id: str | None = None) -> None:
     # The variable comes first, since it also works when the configuration is what failed.
     url = os.environ.get("HEDGE_WEBHOOK_URL")
     with suppress(ConfigError):
-        if not url:
-            config = load_config(config_path(flow_run.parameters.get("config")), check_methods=False)
-            url = secret.get_secret_value() if (secret := config.monitoring.webhook_url) else None
+        if not url and (secret := load_config(config, check_methods=False).monitoring.webhook_url):
+            url = secret.get_secret_value()
     if not url:
         return
-    outcome = state.type.value.lower()
-    body = {
-        "text": f"Horizon Hedge: the {flow.name} run {outcome}. {state.message or ''}".strip(),
-        "flow": flow.name,
-        "state": outcome,
-        "flow_run_id": str(flow_run.id),
-    }
+    text = f"Horizon Hedge: the {flow} run {state}. {message}".strip()
+    body = {"text": text, "flow": flow, "state": state, "flow_run_id": flow_run_id}
     # A webhook's address holds its secret. urllib, unlike httpx, does not log it; nor is the error's text quoted.
     try:
         request = urllib.request.Request(url, json.dumps(body).encode(), {"Content-Type": "application/json"})

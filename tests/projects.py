@@ -81,7 +81,7 @@ def _date(value):
     return value if value is None or type(value) is dt.date else pd.Timestamp(value).date()
 
 
-def hedge(*arguments, timeout=300, **options):
+def hedge(*arguments, prefix=(), timeout=300, **options):
     """The command line, in a process of its own."""
-    command = [sys.executable, "-m", "flows", *map(str, arguments)]
+    command = [*prefix, sys.executable, "-m", "flows", *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, timeout=timeout, check=False, **options)

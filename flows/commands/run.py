@@ -9,6 +9,7 @@ import typer
 
 from flows.commands.options import ConfigOption, OutOption, StudyOption, date_option
 from flows.places import config_path, out_folder
+from hedging.errors import ConfigError
 
 
 def run(
@@ -33,10 +34,16 @@ def backfill(
 
 
 def start_flow(config: Path, out: Path, end: dt.date | None, start: dt.date | None, studies: Sequence[str]) -> None:
+    from flows.alerts import send_alert
     from flows.launch import launch
     from hedging.config.loading import load_config
     from hedging.pipeline.request import make_request
 
-    settings = load_config(config)
+    try:
+        settings = load_config(config)
+    except ConfigError as error:
+        # Under cron, nobody reads the message.
+        send_alert(config, "backfill" if start else "nightly", "failed", str(error))
+        raise
     launch(settings, out, make_request(settings, end, start, studies))
     typer.echo(f"Published in {out / 'published'}", err=True)

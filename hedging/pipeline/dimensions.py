@@ -10,7 +10,9 @@ import pyarrow as pa
 
 from hedging.analyses.columns import table
 from hedging.analyses.study import Study
+from hedging.arrays import DateArray
 from hedging.config.project import Config
+from hedging.market.calendars import load_calendar
 from hedging.market.market import Market
 from hedging.methods.registry import NamedMethod
 from hedging.sources.samples import is_simulated
@@ -37,9 +39,11 @@ def computing_definition(config: Config, study: Study) -> str:
 
 def study_row(config: Config, name: str, market: Market | None, status: str, message: str | None) -> pa.Table:
     study = config.studies[name]
-    last_date = market.dates[-1].item() if market else None
+    last_date = market.return_dates[-1].item() if market else None
     grace = dt.timedelta(config.monitoring.max_price_age_days + _DAYS_IN_PERIOD[study.frequency])
-    ended = last_date is None or (study.end is not None and study.end <= last_date + grace)
+    stale_after = last_date and last_date + grace
+    if market and stale_after and study.end and study.end <= min(stale_after, market.through or stale_after):
+        stale_after = None
     row = study.model_dump(
         include={"side", "frequency", "expanding", "step", "wavelet", "levels", "boundary", "quantity"}
     ) | {
@@ -53,7 +57,7 @@ def study_row(config: Config, name: str, market: Market | None, status: str, mes
         "test_window": study.test_length,
         "unit": market.unit if market else study.unit,
         "last_date": last_date,
-        "stale_after": None if ended or last_date is None else last_date + grace,
+        "stale_after": stale_after,
         "status": status,
         "message": message,
     }
@@ -82,10 +86,22 @@ def describe(config: Config, study: Study) -> Iterator[tuple[str, pa.Table]]:
         futures=market.futures_names,
         contract=market.contracts,
         contract_month=market.contract_months,
+        roll_date=np.column_stack(
+            [_roll_dates(config, *leg) for leg in zip(market.futures_names, market.contract_months.T, strict=True)]
+        ),
         price=market.futures_prices,
         rolls=market.rolls,
     )
     yield "contracts_held", held
+
+
+def _roll_dates(config: Config, name: str, months: DateArray) -> DateArray:
+    """When the contracts of these delivery months are left: when the one nearest to expiry is."""
+    if (calendar := load_calendar(config, name)) is None:
+        return months
+    futures = config.futures[name]
+    nearest = np.searchsorted(calendar.months, months.astype("datetime64[M]")) - (futures.position - 1)
+    return calendar.roll_dates(futures)[nearest]
 
 
 def _definition(config: Config, study: Study) -> str:

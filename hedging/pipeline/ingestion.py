@@ -26,9 +26,8 @@ def ingest_prices(run: Run) -> None:
     wanted = {series for study in request.studies for series in config.series_of(study)}
     if len(request.studies) == len(config.studies):
         wanted = set(config.series)
-    # Dates that earlier runs have published stay up to date, even when this run asks for an earlier one.
-    [(covered,)] = run.store.rows("results", "latest_covered")
-    through = max(request.end, covered or request.end)
+    # Prices that earlier runs have stored stay, and stay up to date, even when this run asks for an earlier date.
+    [(through,)] = run.store.rows("runs", "latest_date")
     fetcher = PriceFetcher(config.folder)
     for names in _related_series(config, wanted):
         with run.store.transaction() as store:
@@ -100,19 +99,19 @@ def _fetch(
     fetched = fetcher.fetch(name, series, latest, through)
     dates, findings = fetched.prices["date"], list(fetched.findings)
     prices = fetched.prices[(dates <= pd.Timestamp(through)) | (dates > pd.Timestamp(run.request.today))]
-    if not same_source:
-        if len(stored) and not len(prices):
-            raise SourceError("its changed source has no prices. The stored ones are kept; check its [series] table.")
-        return prices, findings
+    if not same_source and len(stored) and not len(prices):
+        raise SourceError("its changed source has no prices. The stored ones are kept; check its [series] table.")
     merged = pd.concat([prices, stored], ignore_index=True).drop_duplicates(["series", "date"])
-    if series.source == "file" and len(merged) > len(prices):
-        absent = merged["date"].iloc[len(prices) :]
-        detail = (
-            f"{len(absent)} stored prices, from {absent.min():%Y-%m-%d} to {absent.max():%Y-%m-%d}, are no longer in "
-            "the file. They stay in use; to drop one, exclude it under [[corrections]]."
-        )
-        findings.append(Finding(name, "missing_from_source", "info", absent.min().date(), detail))
-    return merged.sort_values(["series", "date"]), findings
+    if len(absent := merged["date"].iloc[len(prices) :]):
+        which = f"{len(absent)} stored prices, from {absent.min():%Y-%m-%d} to {absent.max():%Y-%m-%d},"
+        if not same_source:
+            detail = f"{which} are withdrawn, because the series' source or settings changed. price_versions has them."
+            findings.append(Finding(name, "withdrawn", "warning", absent.min().date(), detail))
+            run.summary.warnings[f"series.{name}"] = detail
+        elif series.source == "file":
+            detail = f"{which} are no longer in the file. They stay in use unless [[corrections]] excludes them."
+            findings.append(Finding(name, "missing_from_source", "info", absent.min().date(), detail))
+    return merged.sort_values(["series", "date"]) if same_source else prices, findings
 
 
 def _series_rows(config: Config, names: list[str]) -> pa.Table:

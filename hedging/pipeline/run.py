@@ -80,6 +80,8 @@ def describe_error(error: BaseException) -> str:
 @contextmanager
 def start_run(config: Config, out: Path, request: Request, flow_run_id: str | None = None) -> Iterator[Run]:
     """Wait for the lock that all flows share, and record how the run ends."""
+    if "?" in str(out):
+        raise WarehouseError(f'{out} has a "?" in it, which DuckDB cannot take. Choose another folder with --out.')
     with _locked(out, config.compute.lock_wait_minutes):
         record_last_run(out, "running", request.flow)
         try:

@@ -27,6 +27,7 @@ class FuturesAdvice:
     futures: str
     contract: str
     rolled: bool
+    roll_date: dt.date | None
     orders: list[Order]
     reasons: list[tuple[str, str]]
     """Pairs of holding periods and the reason that they share."""
@@ -74,7 +75,8 @@ def _advice(futures: str, rows: list[Row], study: Row) -> FuturesAdvice:
     for text, same in grouped(parts, "text").items():
         when = wording.period_list([part["holding"] for part in same], study)
         reasons[when] = f"{reasons.get(when, '')} {wording.sentence(_reason(text))}".lstrip()
-    return FuturesAdvice(futures, contract, first["rolled"], [_order(row, study) for row in rows], [*reasons.items()])
+    orders = [_order(row, study) for row in rows]
+    return FuturesAdvice(futures, contract, first["rolled"], first["roll_date"], orders, [*reasons.items()])
 
 
 def _reason(reason: str) -> str:
@@ -104,7 +106,7 @@ def _order(row: Row, study: Row) -> Order:
 
 def _trade(row: Row, study: Row) -> str:
     """The change since the study's date before. At a roll, that is what there is to close."""
-    if row["trade"] is None:
+    if row["contracts_change"] is None:
         return ""
     if row["rolled"]:
         before = row["contracts"] - row["contracts_change"]

@@ -128,6 +128,7 @@ CREATE TABLE contracts_held (
     futures VARCHAR NOT NULL,
     contract VARCHAR,
     contract_month DATE,
+    roll_date DATE,
     price DOUBLE,
     rolls INTEGER NOT NULL
 );

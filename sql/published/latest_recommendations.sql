@@ -9,15 +9,17 @@
 -- contracts_change: As in recommendations.
 -- rolled: As in recommendations.
 -- reason: As in recommendations.
--- trade: sell or buy abs(contracts_change) to get from the date before to this one, or none.
+-- trade: sell or buy abs(contracts_change) to get from the date before to this one; none; or roll: close the old contract, and open abs(contracts) of this one.
 -- frequency: daily, weekly or monthly: the length of a period.
--- last_date: The latest date that all legs share. It is after as_of_date when step skips dates.
+-- last_date: The date of the study's latest return. It is after as_of_date when step skips dates.
 -- stale: Whether the study's prices are too old to trade on, as of the day on which the view is read.
 -- ended: Whether the study has reached its end_date, so that this is history rather than advice.
 -- study_status: The status in studies. If failed, the row is from the last run that worked.
 SELECT
     r.* EXCLUDE (run_id),
+    c.roll_date,
     CASE
+        WHEN r.rolled THEN 'roll'
         WHEN r.contracts_change = 0 THEN 'none'
         WHEN (r.contracts_change > 0) = (s.side = 'long') THEN 'sell'
         WHEN r.contracts_change IS NOT NULL THEN 'buy'
@@ -30,4 +32,5 @@ SELECT
     s.status AS study_status
 FROM recommendations AS r
 JOIN (SELECT study, max(as_of_date) AS as_of_date FROM recommendations GROUP BY study) AS latest USING (study, as_of_date)
+JOIN (SELECT study, date AS as_of_date, futures, roll_date FROM contracts_held) AS c USING (study, as_of_date, futures)
 JOIN studies AS s USING (study)

@@ -17,7 +17,7 @@
 -- boundary: drop or reflect: what becomes of coefficients that reach past the first return.
 -- quantity: Size of the position.
 -- unit: The unit of prices and quantity, where declared.
--- last_date: The latest date that all legs share.
+-- last_date: The date of the study's latest return.
 -- stale_after: After this date the study's prices count as stale. NULL for a study that has reached its end_date.
 -- status: ok; not_enough_history; or failed, in which case its other rows are from the last run that worked.
 -- message: Why the status is not ok.

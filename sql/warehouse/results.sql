@@ -4,9 +4,6 @@ SELECT study FROM studies;
 -- name: mark_failed
 UPDATE studies SET status = 'failed', message = $message WHERE study = $study;
 
--- name: latest_covered
-SELECT max(last_date) FROM coverage;
-
 -- name: coverage
 SELECT first_date, last_date FROM coverage WHERE study = $study;
 

@@ -17,3 +17,6 @@ UPDATE runs SET state = $state, message = $message, finished_at = $now WHERE run
 
 -- name: mark_published
 UPDATE runs SET published = true WHERE run_id = $run_id;
+
+-- name: latest_date
+SELECT max(end_date) FROM runs;

@@ -12,6 +12,7 @@ from hedging.config.loading import load_config
 from hedging.config.operations import MonitoringConfig
 from hedging.pipeline.health import check_health
 from hedging.pipeline.last_run import record_last_run
+from tests.flows.servers import recording_server
 from tests.projects import Project, simulated_market
 
 PRICES = simulated_market(150)[["crude", "crude_1"]].set_axis(pd.bdate_range(end=dt.date.today(), periods=150))
@@ -135,3 +136,11 @@ def test_a_missing_extra_names_what_to_install(project, monkeypatch):
     compute = config.compute.model_copy(update={"dask_scheduler": "tcp://127.0.0.1:1"})
     with pytest.raises(ConfigError, match=r"\[dask\]"), workers(config.model_copy(update={"compute": compute})):
         pass
+
+
+def test_a_broken_configuration_reaches_the_webhook(hedge, tmp_path, monkeypatch):
+    (tmp_path / "hedge.toml").write_text("windw = 1")
+    with recording_server() as (url, alerts):
+        monkeypatch.setenv("HEDGE_WEBHOOK_URL", url)
+        assert hedge("run", "--config", tmp_path / "hedge.toml")[0] == 2
+    assert 'unknown key "windw"' in json.loads(alerts[0][1])["text"]

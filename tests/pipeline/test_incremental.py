@@ -117,6 +117,9 @@ def test_a_series_pointed_at_another_source_keeps_nothing_of_the_old_one(project
     prices = project.run().sql("SELECT price FROM prices WHERE series = 'crude' ORDER BY date")["price"]
     assert prices.tolist() == PRICES["gasoline"].iloc[50:].tolist()
     assert project.value("SELECT min(as_of_date) FROM hedge_ratios WHERE study = 'crude'") == DAYS[110]
+    assert project.value("SELECT detail FROM data_quality WHERE check_name = 'withdrawn'").startswith(
+        "50 stored prices"
+    )
 
 
 def test_adding_a_method_computes_only_that_method_and_removing_one_unpublishes_it(project, tmp_path):
@@ -194,3 +197,9 @@ def test_a_fault_in_one_study_is_rolled_back_and_the_others_publish(project, cle
         query = f"FROM {table} WHERE study = 'crude' ORDER BY ALL"
         pd.testing.assert_frame_equal(project.sql(query), clean.sql(query))
     assert project.value("SELECT max(as_of_date) FROM hedge_ratios WHERE study = 'gasoline'") > DAYS[-1]
+
+
+def test_backfills_of_a_renamed_study_withdraw_no_price(project):
+    project.write_prices(PRICES.iloc[-20:]).configure(STUDIES.replace("[studies.", "[studies.new_"))
+    project.run(start=DAYS[70], as_of=DAYS[80]).run(start=DAYS[81], as_of=DAYS[90])
+    assert project.value("SELECT count(*) FROM prices") == PRICES.size

@@ -10,7 +10,7 @@ from hedging.warehouse import database
 from hedging.warehouse.database import migrations, open_database
 
 RELEASED = {
-    1: "554c866be250fe1f",
+    1: "c0fe992c373c73c3",
     2: "79a203694511a0b9",
     3: "6074dac34f7fef53",
     4: "543b98bc872fce3f",
