@@ -9,7 +9,7 @@ from hedging.analyses.columns import table
 from hedging.analyses.job import Job, Rows, Schedule, StoredRatios
 from hedging.analyses.study import Study
 from hedging.arrays import FloatArray, IntArray
-from hedging.evaluation.backtest import BASIS_POINT, backtest, worth
+from hedging.evaluation.backtest import backtest, worth
 from hedging.methods.registry import NamedMethod
 
 
@@ -80,7 +80,7 @@ def _results(
     before: FloatArray,
 ) -> Rows:
     """``held`` and the ratios of the hedge ``before`` are ``(levels and holdings, positions, m)``."""
-    exposure, dates, cost = exposure_of(study), study.market.dates, study.config.cost_bps * BASIS_POINT
+    exposure, dates, cost = exposure_of(study), study.market.dates, study.config.cost_share
     follows = _renewed(study, positions, holdings) >= study.positions[0]
     change = np.where(follows[..., None], held - before, np.nan).reshape(-1, held.shape[-1])
     starts, lengths = np.tile(study.market.return_rows[positions], len(holdings)), holdings.repeat(len(positions))

@@ -1,6 +1,6 @@
 """For a study with more than one pair: the condition of its futures, and Fernandez's in-sample tables."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -57,10 +57,10 @@ class WholeHistory(Job):
     tables = ("book_ratios", "book_scores")
 
     def schedule(self, study: Study) -> Schedule:
-        return Schedule.snapshot(len(study.dates) - 1)
+        return Schedule.snapshot(study.latest)
 
     def compute(self, study: Study, positions: IntArray, ratios: StoredRatios) -> Rows:
-        history = replace(study.returns, expanding=True)
+        history = study.history
         spots, width = len(history.weights), history.coefficients(0).shape[1]
         for level in study.levels:
             whole = history.windows(level, positions)

@@ -30,7 +30,7 @@ class _Description(Job):
         return f"describe:{self.tables[0]}"
 
     def schedule(self, study: Study) -> Schedule:
-        return Schedule.snapshot(len(study.dates) - 1)
+        return Schedule.snapshot(study.latest)
 
 
 class StatisticsByLevel(_Description):

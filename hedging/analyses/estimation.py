@@ -46,7 +46,7 @@ class Estimation(Job):
     def schedule(self, study: Study) -> Schedule:
         if not len(study.positions):
             # The latest date carries a status, so that the study does not just go missing from the table.
-            return Schedule.snapshot(len(study.dates) - 1)
+            return Schedule.snapshot(study.latest)
         return Schedule(study.positions, study.first_read(self.method, study.positions), study.positions)
 
     def compute(self, study: Study, positions: IntArray, ratios: StoredRatios) -> Rows:

@@ -11,11 +11,15 @@ from hedging.analyses.columns import table
 from hedging.analyses.job import Job, Rows, Schedule, StoredRatios
 from hedging.analyses.study import Study
 from hedging.arrays import FloatArray, IntArray
+from hedging.evaluation.co_moments import co_moments
+from hedging.evaluation.distribution import Shape, jarque_bera
 from hedging.evaluation.preferences import least_squares_ratios, realised_potential
-from hedging.evaluation.shape import co_moments, shape
 from hedging.methods.hara import HARAHedge
 from hedging.methods.wealth import in_simple_returns, unit_values
 from hedging.methods.windows import Windows
+
+# Of an ordinary return. What a perfect hedge leaves is rounding beside it, and has no shape.
+_USUAL_SIZE = 0.01
 
 
 def plan(study: Study) -> list[Job]:
@@ -61,18 +65,30 @@ class LatestMoments(_OfEveryMethod):
                 yield "co_moments", table(**key, futures=name, **_of_the_market(window, spot, future))
             for method_id in self.method_ids:
                 if np.isfinite(held := ratios[method_id][positions[0], level]).all():
-                    found = shape(spot - futures @ held, centre=level == 0)
-                    yield "hedged_moments", table(**key, method_id=method_id, **asdict(found))
+                    found = _of_a_hedge(spot - futures @ held, centre=level == 0)
+                    yield "hedged_moments", table(**key, method_id=method_id, **found)
 
 
 def _of_the_market(window: Windows, spot: FloatArray, future: FloatArray) -> dict[str, Any]:
     """Prices rise and fall the same way for a buyer and a seller, so the study's side is taken out."""
-    centre, legs = window.level == 0, {"spot": window.returns.sign * spot, "futures": window.returns.sign * future}
-    columns = asdict(co_moments(*legs.values(), centre=centre))
-    for name, returns in legs.items():
-        found = shape(returns, centre=centre)
-        columns |= {f"{name}_mean": found.mean_return, f"{name}_standard_deviation": found.standard_deviation}
+    legs = window.returns.sign * np.array([spot, future])
+    shape = Shape.of(legs, _USUAL_SIZE, centre=window.level == 0)
+    columns = asdict(co_moments(legs, shape))
+    for name, mean, variance in zip(("spot", "futures"), shape.mean, shape.variance, strict=True):
+        columns |= {f"{name}_mean": mean, f"{name}_standard_deviation": np.sqrt(variance)}
     return columns
+
+
+def _of_a_hedge(returns: FloatArray, centre: bool = True) -> dict[str, Any]:
+    shape = Shape.of(returns, _USUAL_SIZE, centre=centre)
+    return {
+        "mean_return": shape.mean,
+        "standard_deviation": np.sqrt(shape.variance),
+        "skewness": shape.skewness,
+        "excess_kurtosis": shape.kurtosis - 3,
+        "jarque_bera": jarque_bera(shape).statistic,
+        "worst_return": returns.min(),
+    }
 
 
 class WalkForward(_OfEveryMethod):
@@ -82,7 +98,7 @@ class WalkForward(_OfEveryMethod):
     tables = ("walk_forward_scores",)
 
     def schedule(self, study: Study) -> Schedule:
-        return Schedule.snapshot(len(study.dates) - 1)
+        return Schedule.snapshot(study.latest)
 
     def compute(self, study: Study, positions: IntArray, ratios: StoredRatios) -> Rows:
         for rows in self._scores(study, positions[0], ratios):
@@ -109,7 +125,7 @@ class WalkForward(_OfEveryMethod):
                 as_of_date=study.dates[[last]],
                 method_id=method.method_id,
                 n_obs=known.sum(),
-                **asdict(shape(hedged[known])),
+                **_of_a_hedge(hedged[known]),
                 realised_potential=potentials[0],
                 ols_realised_potential=potentials[1],
             )

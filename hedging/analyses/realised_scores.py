@@ -37,7 +37,7 @@ class RealisedScores(Job):
         return self.method_ids
 
     def schedule(self, study: Study) -> Schedule:
-        return Schedule.snapshot(len(study.dates) - 1)
+        return Schedule.snapshot(study.latest)
 
     def compute(self, study: Study, positions: IntArray, ratios: StoredRatios) -> Rows:
         weights, book = study.returns.weights, _Book.of(study)
@@ -61,7 +61,7 @@ class RealisedScores(Job):
         hedged, unhedged = held.hedged(spot, futures) / value, spot[held.positions] / value
         size = np.abs(study.returns.spot[held.positions]).max() / value
         shape = Shape.of(hedged, size)
-        cost = study.config.cost_bps / 10_000 * held.traded(book.rolls, book.futures_value) / value
+        cost = study.config.cost_share * held.traded(book.rolls, book.futures_value) / value
         scores = utility_scores(shape, Shape.of(unhedged, size), cost, preferences.risk_aversion, preferences.tolerance)
 
         methods = np.flatnonzero(held.compared)

@@ -25,7 +25,7 @@ class Recommending(Job):
 
     def schedule(self, study: Study) -> Schedule:
         if not len(study.positions):
-            return Schedule.snapshot(len(study.dates) - 1)
+            return Schedule.snapshot(study.latest)
         return Schedule(study.positions, np.zeros_like(study.positions), study.positions)
 
     def compute(self, study: Study, positions: IntArray, ratios: StoredRatios) -> Rows:

@@ -57,7 +57,7 @@ class _Simulation(Job):
         return f"simulate {self.model}, draws {self.batch[0]} to {self.batch[-1]}"
 
     def schedule(self, study: Study) -> Schedule:
-        last = len(study.dates) - 1
+        last = study.latest
         if self.settings.as_of:
             last = max(int(np.searchsorted(study.dates, np.datetime64(self.settings.as_of), side="right")) - 1, 0)
         return Schedule.snapshot(last, self._first(study, last))

@@ -1,7 +1,7 @@
 """A study with its data: everything that a worker needs, and no access to the warehouse."""
 
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -39,6 +39,11 @@ class Study:
         return np.arange(self.config.window - 1, len(self.dates), self.config.step)
 
     @property
+    def latest(self) -> int:
+        """The position of the last return."""
+        return len(self.dates) - 1
+
+    @property
     def levels(self) -> range:
         return range(self.config.levels + 1)
 
@@ -63,6 +68,11 @@ class Study:
             futures_prices=market.futures_prices[market.return_rows],
             seed=zlib.crc32(self.name.encode()),
         )
+
+    @cached_property
+    def history(self) -> Returns:
+        """``returns`` with windows that reach back to the first."""
+        return replace(self.returns, expanding=True)
 
     @cached_property
     def all_settings(self) -> str:

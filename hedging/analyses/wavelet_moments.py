@@ -1,6 +1,6 @@
 """``wavelet_moments``: variance, covariance and correlation of every pair of legs, over the whole history."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -22,11 +22,11 @@ class MomentsByLevel(Job):
     tables = ("wavelet_moments",)
 
     def schedule(self, study: Study) -> Schedule:
-        return Schedule.snapshot(len(study.dates) - 1)
+        return Schedule.snapshot(study.latest)
 
     def compute(self, study: Study, positions: IntArray, ratios: StoredRatios) -> Rows:
         legs = np.array([*study.market.spot_names, *study.market.futures_names])
-        history = replace(study.returns, expanding=True)
+        history = study.history
         for level in study.levels:
             whole = history.windows(level, positions)
             if not whole.long_enough[0]:

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, PositiveInt, field_validator
 
-from hedging.config.section import Section
+from hedging.config.section import Section, Share
 
 
 class AccountingConfig(Section):
@@ -13,16 +13,9 @@ class AccountingConfig(Section):
     start: dt.date | None = None
     observations: Annotated[int, Field(ge=3, le=100_000)] = 36
     change_periods: Annotated[PositiveInt, Field(le=10_000)] | None = None
-    min_r_squared: float = 0.8
-    max_p_value: float = 0.05
+    min_r_squared: Share = 0.8
+    max_p_value: Share = 0.05
     offset_range: tuple[float, float] = (0.8, 1.25)
-
-    @field_validator("min_r_squared", "max_p_value")
-    @classmethod
-    def _is_a_share(cls, value: float) -> float:
-        if not 0 <= value <= 1:
-            raise ValueError("it must lie between 0 and 1; write 80% as 0.8.")
-        return value
 
     @field_validator("offset_range")
     @classmethod

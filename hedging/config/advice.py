@@ -15,3 +15,8 @@ class AdviceKeys(Section):
     no_trade_band: NonNegativeFloat = 0.0
     cost_bps: NonNegativeFloat = 2.0
     accounting: AccountingConfig = AccountingConfig()
+
+    @property
+    def cost_share(self) -> float:
+        """The cost of a trade as a share of its value."""
+        return self.cost_bps / 10_000

@@ -3,22 +3,15 @@
 import datetime as dt
 from typing import Annotated, Literal
 
-from pydantic import Field, NonNegativeInt, PositiveInt, field_validator
+from pydantic import Field, NonNegativeInt, PositiveInt
 
-from hedging.config.section import Section
+from hedging.config.section import Section, Share
 
 
 class BootstrapConfig(Section):
     draws: Annotated[int, Field(ge=50, le=100_000)] = 500
-    confidence: float = 0.95
+    confidence: Annotated[Share, Field(gt=0, lt=1)] = 0.95
     scheme: Literal["stationary", "circular", "moving"] = "stationary"
     block_length: PositiveInt | None = None
     date: dt.date | None = None
     seed: NonNegativeInt = 0
-
-    @field_validator("confidence")
-    @classmethod
-    def _a_share(cls, confidence: float) -> float:
-        if not 0 < confidence < 1:
-            raise ValueError(f"{confidence:g} does not lie between 0 and 1. Write 95% as 0.95.")
-        return confidence

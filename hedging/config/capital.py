@@ -3,9 +3,9 @@
 import datetime as dt
 from typing import Annotated, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
-from hedging.config.section import Section
+from hedging.config.section import Section, Share
 
 _FEWEST_PATHS_IN_TAIL = 10
 
@@ -13,18 +13,11 @@ _FEWEST_PATHS_IN_TAIL = 10
 class CapitalConfig(Section):
     enabled: bool = True
     paths: Annotated[int, Field(ge=100, le=1_000_000)] = 10_000
-    confidence: float = 0.95
+    confidence: Annotated[Share, Field(ge=0.5, lt=1)] = 0.95
     horizons: tuple[Annotated[int, Field(ge=1, le=10_000)], ...] = ()
     """Holding periods for every level. Left empty, each level has one period and its own, and level 0 has them all."""
     dates: tuple[dt.date, ...] = ()
     """Besides the latest."""
-
-    @field_validator("confidence")
-    @classmethod
-    def _upper_tail(cls, confidence: float) -> float:
-        if not 0.5 <= confidence < 1:
-            raise ValueError("it must be at least 0.5 and below 1; write 95% as 0.95.")
-        return confidence
 
     @model_validator(mode="after")
     def _enough_paths(self) -> Self:

@@ -20,4 +20,12 @@ def _known_zone(name: str) -> str:
     return name
 
 
+def _not_a_percentage(share: float) -> float:
+    if not 0 <= share <= 1:
+        example = share if 1 < share <= 100 else 95
+        raise ValueError(f"it must lie between 0 and 1; write {example:g}% as {example / 100:g}.")
+    return share
+
+
+Share = Annotated[float, AfterValidator(_not_a_percentage)]
 TimeZone = Annotated[str, AfterValidator(_known_zone)]

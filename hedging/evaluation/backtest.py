@@ -9,8 +9,6 @@ from hedging.arrays import BoolArray, FloatArray, IntArray
 from hedging.evaluation.exposure import Exposure
 from hedging.evaluation.risk import METRICS, compare, risks
 
-BASIS_POINT = 1e-4
-
 
 @dataclass(frozen=True)
 class Results:

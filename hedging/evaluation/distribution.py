@@ -21,9 +21,12 @@ class Shape:
     fourth: FloatArray
 
     @classmethod
-    def of(cls, series: FloatArray, size: FloatArray | float = 0.0) -> "Shape":
-        """``size`` is that of the values from which the series was computed, which sets its rounding error."""
-        mean, count = series.mean(axis=-1), series.shape[-1]
+    def of(cls, series: FloatArray, size: FloatArray | float = 0.0, *, centre: bool = True) -> "Shape":
+        """``size`` is that of the values from which the series was computed, which sets its rounding error.
+
+        Without ``centre`` the mean is taken as zero, as it is for wavelet coefficients.
+        """
+        mean, count = series.mean(axis=-1) if centre else np.zeros(series.shape[:-1]), series.shape[-1]
         centred = series - mean[..., None]
         squares = centred * centred
         variance = squares.mean(axis=-1)
@@ -45,6 +48,9 @@ class Shape:
         """3 for a normal distribution."""
         return self.fourth / self.deviation**4
 
+    def standardised(self, series: FloatArray) -> FloatArray:
+        return (series - self.mean[..., None]) / self.deviation[..., None]
+
 
 @dataclass(frozen=True)
 class ChiSquareTest:
@@ -62,7 +68,7 @@ def jarque_bera(shape: Shape) -> ChiSquareTest:
 
 def arch_lm(series: FloatArray, shape: Shape) -> ChiSquareTest:
     """Engle's ``T R²``, from regressing each squared deviation on the one before."""
-    squares = ((series - shape.mean[..., None]) / shape.deviation[..., None]) ** 2
+    squares = shape.standardised(series) ** 2
     now, before = Shape.of(squares[..., 1:]), Shape.of(squares[..., :-1])
     products = np.einsum("...t,...t->...", squares[..., 1:], squares[..., :-1]) / now.count
     correlation = (products - now.mean * before.mean) / (now.deviation * before.deviation)

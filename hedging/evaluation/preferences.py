@@ -7,7 +7,7 @@ import numpy as np
 from hedging.arrays import FloatArray
 from hedging.methods.hara import HARAHedge
 from hedging.methods.kernels.utility import certainty_equivalents
-from hedging.methods.wealth import futures_by_leg, in_simple_returns
+from hedging.methods.wealth import in_simple_returns
 from hedging.methods.windows import Windows
 
 # Potential is a difference over the exposure squared, so below this it would be mostly rounding.
@@ -49,7 +49,7 @@ class Hedger:
     def certainty_equivalent(self, windows: Windows, ratios: FloatArray) -> FloatArray:
         """``a(λ, α(0) - λh)`` of Brooks, Černý and Miffre's equation 2.10; minus infinity if a return is ruinous."""
         windows, exposures = in_simple_returns(windows), self.exposure / self.values
-        series = windows.spot, futures_by_leg(windows), windows.starts, windows.stops
+        series = windows.spot, windows.futures_by_leg, windows.starts, windows.stops
         positions = np.ascontiguousarray(self.speculative - exposures[:, None] * ratios)
         return certainty_equivalents(*series, exposures, positions, float(self.method.gamma), self.method.polynomial)
 

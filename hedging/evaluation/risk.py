@@ -36,7 +36,7 @@ def compare(hedged: FloatArray, unhedged: FloatArray) -> FloatArray:
 
 def window_risks(windows: Windows, ratios: FloatArray) -> FloatArray:
     """``RISKS`` then ``SHAPES`` of each window's hedged returns; NaN for a NaN ratio or an empty window."""
-    futures = np.ascontiguousarray(windows.futures.T)
+    futures = windows.futures_by_leg
     ratios = np.ascontiguousarray(ratios)
     return _window_risks(windows.spot, futures, windows.starts, windows.stops, ratios, windows.level == 0)
 

@@ -17,7 +17,7 @@ from hedging.market.conversion import Conversion, plan_conversion
 from hedging.market.legs import Leg, as_given, observations
 from hedging.market.market import Market
 from hedging.market.returns import compute_changes, compute_returns
-from hedging.market.rolling import Observations, contract_quotes, nearby_quotes, roll
+from hedging.market.rolling import DatedPrices, contract_quotes, nearby_quotes, roll
 
 
 def build_market(
@@ -104,7 +104,7 @@ def _load_legs(
     settings = config.studies[study]
     first, last = np.datetime64(settings.start or dt.date.min, "D"), np.datetime64(through, "D")
 
-    def read(leg: str, key: str) -> Observations:
+    def read(leg: str, key: str) -> DatedPrices:
         dates, values = observations(prices.get(key), first, last)
         return dates, values * conversion.factors[leg, key.partition(":")[0]]
 

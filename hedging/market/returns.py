@@ -58,7 +58,7 @@ def compute_changes(legs: list[Leg], alignment: Alignment) -> LegChanges:
 
 def _sum_measured(steps: FloatArray, points: IntArray) -> tuple[FloatArray, IntArray]:
     """From each of ``points`` to the next, the sum and the number of the steps that every leg has measured."""
-    known = np.isfinite(steps).all(axis=1)
+    known = np.asarray(np.isfinite(steps).all(axis=1))
     into_point = np.vstack([np.zeros(steps.shape[1]), np.where(known[:, None], steps, 0.0)])
     return _sum_between(into_point, points), np.diff(np.append(0, np.cumsum(known))[points])
 

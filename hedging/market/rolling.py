@@ -12,7 +12,7 @@ from hedging.market.calendars import Calendar
 from hedging.market.legs import Leg, as_given
 from hedging.market.periods import arrives
 
-Observations = tuple[DateArray, FloatArray]
+DatedPrices = tuple[DateArray, FloatArray]
 
 _CONTRACTS_PER_DAY = 2**16
 
@@ -34,7 +34,7 @@ class Quotes:
         return np.where(self.keys[places] == wanted, self.prices[places], np.nan)
 
 
-def nearby_quotes(nearby: list[Observations], calendar: Calendar, futures: FuturesConfig) -> Quotes:
+def nearby_quotes(nearby: list[DatedPrices], calendar: Calendar, futures: FuturesConfig) -> Quotes:
     """Series ``k`` of ``nearby`` holds the ``k``-th contract that still trades."""
     all_dates = np.unique(np.concatenate([dates for dates, _ in nearby]))
     trading_days = _trading_days(all_dates, calendar)
@@ -45,7 +45,7 @@ def nearby_quotes(nearby: list[Observations], calendar: Calendar, futures: Futur
     return _quotes(keys, [prices for _, prices in nearby], all_dates[certain], trading_days[certain])
 
 
-def contract_quotes(contracts: Mapping[str, Observations], calendar: Calendar, place: str) -> Quotes:
+def contract_quotes(contracts: Mapping[str, DatedPrices], calendar: Calendar, place: str) -> Quotes:
     """``contracts`` by name, as ``CLZ2025``. Those that the calendar does not list are never held."""
     numbers = {month: number for number, month in enumerate(calendar.months.tolist())}
     named = {name: contract for name in contracts if (contract := parse_contract(name, 2000))}

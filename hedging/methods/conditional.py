@@ -3,16 +3,16 @@
 import functools
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import Field, StrictBool
+from pydantic import StrictBool
 
 from hedging.arrays import FloatArray, IntArray
 from hedging.methods.base import Estimates, HedgeMethod
 from hedging.methods.garch_fitting import FEWEST_OBSERVATIONS, Fit
-from hedging.methods.parameters import DEFAULT_BOUNDS, Bounds, Number
+from hedging.methods.parameters import DEFAULT_BOUNDS, Bounds, RiskMultiple
 from hedging.methods.refits import RefitInterval, refit_anchors
 from hedging.methods.status import Status
 from hedging.methods.windows import Returns, Transform, Windows
@@ -34,7 +34,7 @@ class ConditionalHedge(HedgeMethod):
     refit: RefitInterval | None = None
     error_correction: StrictBool = True
     transform: Transform = "coefficients"
-    max_risk: Annotated[Number, Field(gt=1)] = 2.0
+    max_risk: RiskMultiple = 2.0
     bounds: Bounds | None = None
 
     def _fit(self, rows: FloatArray) -> Fit:

@@ -78,7 +78,7 @@ def _intensity(windows: Windows, shrinkage: Shrinkage) -> FloatArray:
     else:
         divisor = (count - (windows.level == 0)) / count
         variances = np.diagonal(moments.covariance, axis1=1, axis2=2) * divisor[:, None]
-        legs = np.ascontiguousarray(np.vstack([windows.spot, windows.futures.T]))
+        legs = windows.by_leg
         noise = (_mean_fourth_power(legs, windows.starts, windows.stops, moments.mean, variances) - squares) / count
     return np.clip(noise / np.maximum(squares - width, 1e-300), 0, 1)
 

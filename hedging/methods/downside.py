@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-import numpy as np
-
 from hedging.arrays import FloatArray, IntArray
 from hedging.methods.kernels.book_cvar import minimise_book_cvar
 from hedging.methods.kernels.book_semivariance import minimise_book_semivariance
@@ -35,7 +33,7 @@ class SemivarianceHedge(BoundedSearch):
     def _search(self, windows: Windows, lowest: float, highest: float) -> FloatArray:
         if windows.futures.shape[1] == 1:
             return minimise_semivariance(*_one_future(windows), self.target, lowest, highest)
-        legs, spans = np.ascontiguousarray(windows.futures.T), (windows.starts, windows.stops)
+        legs, spans = windows.futures_by_leg, (windows.starts, windows.stops)
         return minimise_book_semivariance(windows.spot, legs, *spans, self.target, lowest, highest)
 
 

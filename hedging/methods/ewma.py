@@ -12,7 +12,7 @@ from hedging.arrays import FloatArray, IntArray
 from hedging.methods.base import Estimates, HedgeMethod
 from hedging.methods.collinearity import collinearity_status
 from hedging.methods.covariance import least_squares
-from hedging.methods.parameters import Number
+from hedging.methods.parameters import Number, RiskMultiple
 from hedging.methods.status import Status
 from hedging.methods.windows import Transform, Windows
 
@@ -30,11 +30,11 @@ class EWMAHedge(HedgeMethod):
 
     decay: Annotated[Number, Field(gt=0, lt=1)] = 0.94
     transform: Transform = "coefficients"
-    max_risk: Annotated[Number, Field(gt=1)] = 2.0
+    max_risk: RiskMultiple = 2.0
 
     def _estimate(self, windows: Windows) -> Estimates:
         ages = min(int(windows.n_obs.max()), math.ceil(math.log(_NEGLIGIBLE_WEIGHT, self.decay)))
-        legs = np.ascontiguousarray(np.vstack([windows.spot, windows.futures.T]))
+        legs = windows.by_leg
         moments = _weighted_products(legs, windows.starts, windows.stops, self.decay ** np.arange(ages)[::-1])
         with np.errstate(divide="ignore", invalid="ignore"):
             ratios = least_squares(moments)

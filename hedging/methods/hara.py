@@ -22,7 +22,7 @@ from hedging.methods.minimax import (
 )
 from hedging.methods.parameters import Bounds, Number
 from hedging.methods.status import Status
-from hedging.methods.wealth import futures_by_leg, in_simple_returns, unit_values
+from hedging.methods.wealth import in_simple_returns, unit_values
 from hedging.methods.windows import Windows
 
 # The ratio is a difference of two positions over the exposure. Below this it is at its limit, and rounding takes over.
@@ -103,6 +103,6 @@ class HARAHedge(HedgeMethod):
     def _maximise(
         self, windows: Windows, exposures: FloatArray, safe: ArrayLike, lowest: ArrayLike, highest: ArrayLike
     ) -> FloatArray:
-        series = windows.spot, futures_by_leg(windows), windows.starts, windows.stops
+        series = windows.spot, windows.futures_by_leg, windows.starts, windows.stops
         limits = (for_each_future(windows, each) for each in (safe, lowest, highest))
         return maximise_utility(*series, exposures, float(self.gamma), self.polynomial, *limits)

@@ -11,7 +11,7 @@ from hedging.methods.base import Estimates, HedgeMethod
 from hedging.methods.kernels.minimax import maximise_worst_return
 from hedging.methods.parameters import Bounds
 from hedging.methods.status import Status
-from hedging.methods.wealth import futures_by_leg, in_simple_returns, unit_values
+from hedging.methods.wealth import in_simple_returns, unit_values
 from hedging.methods.windows import Windows
 
 NO_BOUNDS = (-np.inf, np.inf)
@@ -83,4 +83,4 @@ def _maximise(
     windows: Windows, spot: FloatArray, lowest: ArrayLike, highest: ArrayLike
 ) -> tuple[FloatArray, FloatArray]:
     box = for_each_future(windows, lowest), for_each_future(windows, highest)
-    return maximise_worst_return(spot, futures_by_leg(windows), windows.starts, windows.stops, *box)
+    return maximise_worst_return(spot, windows.futures_by_leg, windows.starts, windows.stops, *box)

@@ -38,7 +38,7 @@ def _rolling_moments(
     """
     count, width = mean.shape
     origin, shifted, total, products = np.zeros(width), np.zeros(width), np.zeros(width), np.zeros((width, width))
-    first = 0
+    first = int(np.int64(0))
     while first < count:
         pivot, end = stops[first], _sharing_pivot(starts, stops, first)
         for i in range(width):
@@ -81,7 +81,7 @@ def _rolling_pair(
     columns: FloatArray, starts: IntArray, stops: IntArray, centre: bool, mean: FloatArray, covariance: FloatArray
 ) -> None:
     """The same sums for two columns, which fit in the processor's registers."""
-    first = 0
+    first = int(np.int64(0))
     while first < len(starts):
         pivot, end = stops[first], _sharing_pivot(starts, stops, first)
         origin_x, origin_y = (columns[pivot - 1, 0], columns[pivot - 1, 1]) if centre else (0.0, 0.0)

@@ -30,6 +30,7 @@ def _share(confidence: float) -> float:
 Number = Annotated[float, BeforeValidator(_not_a_switch), Field(allow_inf_nan=False)]
 Bounds = Annotated[tuple[Number, Number], AfterValidator(_ascending)]
 Confidence = Annotated[Number, AfterValidator(_share)]
+RiskMultiple = Annotated[Number, Field(gt=1)]
 
 DEFAULT_BOUNDS = (-1.0, 3.0)
 

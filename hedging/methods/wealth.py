@@ -29,8 +29,3 @@ def unit_values(returns: Returns, positions: IntArray) -> FloatArray:
         return np.ones(len(positions))
     values = np.average(np.abs(returns.spot_prices[positions]), axis=1, weights=np.abs(returns.weights))
     return np.where(values > 0, values, np.nan)
-
-
-def futures_by_leg(windows: Windows) -> FloatArray:
-    """``(m, rows)``, contiguous."""
-    return windows.remember("futures_by_leg", lambda: np.ascontiguousarray(windows.futures.T))

@@ -159,6 +159,16 @@ class Windows(_Memory):
         return self.remember("futures", lambda: np.ascontiguousarray(self.legs[:, len(self.returns.weights) :]))
 
     @property
+    def by_leg(self) -> FloatArray:
+        """``(1 + m, rows)``, contiguous: the whole position, then the futures."""
+        return self.remember("by_leg", lambda: np.ascontiguousarray(np.vstack([self.spot, self.futures.T])))
+
+    @property
+    def futures_by_leg(self) -> FloatArray:
+        """``(m, rows)``, contiguous."""
+        return self.remember("futures_by_leg", lambda: np.ascontiguousarray(self.futures.T))
+
+    @property
     def moments(self) -> Moments:
         """Of the whole position (column 0) and the futures (columns 1 to m)."""
         return self.remember("moments", lambda: self.moments_of(np.column_stack([self.spot, self.futures])))

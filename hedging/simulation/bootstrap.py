@@ -17,7 +17,7 @@ _FEWEST_BLOCKS = 4
 
 
 @dataclass(frozen=True)
-class Interval:
+class DrawSummary:
     """Over the draws in which the statistic is defined; NaN unless that is at least half of them."""
 
     n_draws: IntArray
@@ -67,11 +67,11 @@ def resampled(window: Windows, rows: IntArray) -> Windows:
     return replace(window, positions=window.positions.repeat(draws), legs=legs, starts=starts, stops=starts + count)
 
 
-def percentile_interval(draws: FloatArray, confidence: float) -> Interval:
+def percentile_interval(draws: FloatArray, confidence: float) -> DrawSummary:
     """For each column of ``(draws, statistics)``."""
     defined = np.isfinite(draws)
     summary, tail = np.full((4, draws.shape[1]), np.nan), (1 - confidence) / 2
     for column in np.flatnonzero(2 * defined.sum(axis=0) >= len(draws)):
         values = draws[defined[:, column], column]
         summary[:, column] = values.mean(), values.std(ddof=1), *np.quantile(values, [tail, 1 - tail])
-    return Interval(defined.sum(axis=0), *summary)
+    return DrawSummary(defined.sum(axis=0), *summary)

@@ -49,7 +49,7 @@ class Copula:
 
     @cached_property
     def _root(self) -> FloatArray:
-        return np.linalg.cholesky(self.correlation)
+        return np.linalg.cholesky(self.correlation).astype(np.float64, copy=False)
 
     @cached_property
     def _table(self) -> FloatArray:

@@ -19,7 +19,7 @@ _MONTHS_OF_GRACE = 3
 
 
 @dataclass(frozen=True)
-class Contract:
+class ContractCode:
     """``year`` is as written, and repeats every ``cycle`` years: 10 for CLZ5, 100 for CLZ25, 0 for CLZ2025."""
 
     root: str
@@ -36,7 +36,7 @@ class Contract:
         return earliest + (self.year - earliest) % self.cycle
 
 
-def contract_coded(text: str) -> Contract | None:
+def contract_coded(text: str) -> ContractCode | None:
     """The one contract that the text names by its code, as in "NYMEX:CLZ2025" or "clz25_daily"."""
     found = {_contract(each["root"], each) for each in _CODE.finditer(text.upper())}
     # "HOZ25 rev2" holds two likely codes; the one with the fuller year is the contract.
@@ -44,16 +44,16 @@ def contract_coded(text: str) -> Contract | None:
     return found.pop() if len(found) == 1 else None
 
 
-def contract_in(text: str) -> Contract | None:
+def contract_in(text: str) -> ContractCode | None:
     """The contract that a cell or heading names, by its code or by its delivery month alone."""
     if found := _WITHOUT_ROOT.fullmatch(text.upper()):
         return _contract("", found)
     spelling = spell(re.sub(r"^(\d{4})(\d\d)$", r"\1-\2", text))
     if spelling.form in (Form.MONTH, Form.SHORT_MONTH):
-        return Contract("", spelling.second, spelling.first, 100 if spelling.form is Form.SHORT_MONTH else 0)
+        return ContractCode("", spelling.second, spelling.first, 100 if spelling.form is Form.SHORT_MONTH else 0)
     return contract_coded(text)
 
 
-def _contract(root: str, found: re.Match[str]) -> Contract:
+def _contract(root: str, found: re.Match[str]) -> ContractCode:
     cycle = {1: 10, 2: 100, 4: 0}[len(found["year"])]
-    return Contract(root, MONTH_CODES.index(found["month"]) + 1, int(found["year"]), cycle)
+    return ContractCode(root, MONTH_CODES.index(found["month"]) + 1, int(found["year"]), cycle)

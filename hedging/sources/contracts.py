@@ -10,7 +10,7 @@ from hedging.config.futures import MONTH_CODES
 from hedging.config.series import ReadOptions
 from hedging.errors import SourceError
 from hedging.findings import Finding
-from hedging.sources.contract_codes import Contract, contract_coded, contract_in
+from hedging.sources.contract_codes import ContractCode, contract_coded, contract_in
 from hedging.sources.formats import Sheets
 from hedging.sources.layout import Column
 from hedging.sources.rows import Observations, observe, one_price_a_date, read_dates
@@ -18,7 +18,7 @@ from hedging.sources.selection import Selection, price_column, select, values_of
 from hedging.sources.vocabulary import Role
 from hedging.sources.wording import NoPricesError, quoted
 
-Part = tuple[Observations, list[Contract | None], IntArray]
+Part = tuple[Observations, list[ContractCode | None], IntArray]
 """Prices, the contracts among them, and which contract each price belongs to."""
 
 
@@ -69,7 +69,7 @@ def _names_contracts(column: Column) -> bool:
 
 
 def _wide(selection: Selection, options: ReadOptions) -> tuple[list[Part], list[str]] | None:
-    groups: dict[Contract, list[Column]] = {}
+    groups: dict[ContractCode, list[Column]] = {}
     for column in selection.columns:
         if contract := next(filter(None, map(contract_in, reversed(column.labels))), None):
             groups.setdefault(contract, []).append(column)

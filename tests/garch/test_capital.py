@@ -61,7 +61,7 @@ def test_too_few_returns_get_a_status_and_no_risk_needs_no_capital():
     ("keys", "advice"),
     [
         ({"confidence": 95}, "write 95% as 0.95"),
-        ({"confidence": 0.05}, "at least 0.5"),
+        ({"confidence": 0.05}, "greater than or equal to 0.5"),
         ({"confidence": 0.999, "paths": 1000}, "Raise paths to 10000"),
         ({"horizons": [0]}, "greater than or equal to 1"),
     ],

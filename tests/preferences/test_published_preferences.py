@@ -219,7 +219,7 @@ def test_each_example_query_returns_rows(project, name):
         ("expected_return = 0.04", "expected_return = 4", "looks like a percentage"),
         ("views = [0.02, -0.02]", "views = [0.02]", "1 views for 2 futures"),
         ("exposure = 0.8e9", "exposure = 0", "firm.exposure"),
-        ("draws = 60", "confidence = 95", "Write 95% as 0.95"),
+        ("draws = 60", "confidence = 95", "write 95% as 0.95"),
     ],
 )
 def test_bad_preferences_are_refused_in_the_configuration(project, right, wrong, message):

@@ -102,7 +102,7 @@ def _descend(
         _vertex(data[m], basis, inverse, lowest, highest, point)
         _combine(data, count, point, 1.0, basis, excess)
         _tail_gradient(data, count, excess, size, gradient)
-        margin, leaving, slope, sign = np.inf, 0, 0.0, 0.0
+        margin, leaving, slope, sign = np.inf, int(np.int64(0)), 0.0, 0.0
         for slot in range(m + 1):
             weight = 0.0
             for i in range(m + 1):

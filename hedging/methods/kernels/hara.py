@@ -10,7 +10,8 @@ import numpy as np
 from numba import njit
 
 from hedging.arrays import BoolArray, FloatArray, IntArray
-from hedging.methods.kernels.passes import combine, extremes, net_and_gross, weighted_product
+from hedging.methods.kernels.passes import combine, extremes, net_and_gross, total, weighted_product
+from hedging.methods.kernels.quadratic import gauss_jordan
 from hedging.methods.kernels.utility import marginal_utilities
 
 # Of the gradient, as a share of the terms that cancel in it. A last Newton step then squares it.
@@ -46,7 +47,7 @@ def maximise_utility(
     # Each row of work begins on a cache line, so that no vector store straddles two.
     skip = -(np.int64(space.ctypes.data) // 8) % 8
     for w in range(len(starts)):
-        if np.isfinite(exposures[w] + safe[w].sum()):
+        if np.isfinite(exposures[w] + total(safe[w])):
             end = skip + stops[w] - starts[w]
             work = space[0, skip:end], space[1, skip:end], space[2, skip:end], space[3, skip:end]
             problem = spot, futures, starts[w], exposures[w], gamma, polynomial
@@ -59,17 +60,19 @@ def maximise_utility(
 def _solve(
     problem: Problem, work: Work, safe: FloatArray, lowest: FloatArray, highest: FloatArray, theta: FloatArray
 ) -> bool:
-    spot, futures, start, exposure, _, _ = problem
+    spot, futures, start, exposure, gamma, polynomial = problem
     legs = len(theta)
     step, origin, free = np.empty(legs), np.empty(legs), np.empty(legs, dtype=np.bool_)
     gradient, system = np.empty(legs), np.empty((legs, legs + 1))
 
     theta[:] = 0.0
-    _evaluate((spot, futures, start, exposure, -1.0, True), work, theta)
-    _free_gradient(problem, work, theta, lowest, highest, gradient, free)
-    free[:] = True
-    _newton_step(problem, work, gradient, free, system, step)
-    _move(theta, theta, step, 1.0, lowest, highest)
+    # The quadratic optimum; then, where each evaluation needs logarithms, a cheap step on the utility's quartic.
+    for turn in range(2 if gamma > 0 and gamma % 1 > 0 and not polynomial else 1):
+        _evaluate((spot, futures, start, exposure, gamma if turn else -1.0, np.bool_(True)), work, theta)
+        _free_gradient(problem, work, theta, lowest, highest, gradient, free)
+        free[:] = True
+        _newton_step(problem, work, gradient, free, system, step)
+        _move(theta, theta, step, 1.0, lowest, highest)
     shift = _evaluate(problem, work, theta)
     if not shift < np.inf:
         _move(theta, safe, safe, 0.0, lowest, highest)
@@ -151,17 +154,12 @@ def _newton_step(
         for column in range(row, legs):
             both = free[row] and free[column]
             system[row, column] = weighted_product(work[2], future, futures[column, start:stop]) if both else 0.0
+            system[column, row] = system[row, column]
         # At a large exposure a few returns carry all the weight, which leaves the matrix singular.
         system[row, row] = system[row, row] * (1 + 1e-13) + 1e-290
-    for pivot in range(legs):
-        for row in range(pivot + 1, legs):
-            for column in range(row, legs + 1):
-                system[row, column] -= system[pivot, row] / system[pivot, pivot] * system[pivot, column]
-    for row in range(legs - 1, -1, -1):
+    gauss_jordan(system)
+    for row in range(legs):
         step[row] = system[row, legs]
-        for column in range(row + 1, legs):
-            step[row] -= system[row, column] * step[column]
-        step[row] /= system[row, row]
 
 
 @njit(nogil=True, cache=True, error_model="numpy")

@@ -107,7 +107,7 @@ def eliminate(products: FloatArray, protected: int) -> tuple[IntArray, FloatArra
     ranking, coefficients = np.empty(target - protected, np.int64), np.zeros((target - protected + 1, target))
     inside = np.ones(target, np.bool_)
     for left in range(target - protected, -1, -1):
-        weakest, least = -1, np.inf
+        weakest, least = int(np.int64(-1)), np.inf
         for column in range(target):
             if inside[column]:
                 coefficients[left, column] = swept[column, target]

@@ -75,7 +75,7 @@ def minimise_in_box(matrix: FloatArray, target: FloatArray, ratios: FloatArray, 
             for j in range(m):
                 system[i, j] = (1.0 if i == j else 0.0) if held[i] else matrix[i, j]
             system[i, m] = ratios[i] if held[i] else target[i]
-        _eliminate(system)
+        gauss_jordan(system)
         share, blocking, wall = 1.0, -1, 0.0
         for i in range(m):
             allowed = min(max(system[i, m], lowest), highest)
@@ -104,8 +104,8 @@ def minimise_in_box(matrix: FloatArray, target: FloatArray, ratios: FloatArray, 
 
 
 @njit(nogil=True, cache=True, error_model="numpy")
-def _eliminate(system: FloatArray) -> None:
-    """Gauss-Jordan, leaving the solution in the last column. A positive definite matrix needs no pivoting."""
+def gauss_jordan(system: FloatArray) -> None:
+    """Solve an augmented system in place, into its last column. A positive definite matrix needs no pivoting."""
     m = len(system)
     for k in range(m):
         for j in range(m, k - 1, -1):

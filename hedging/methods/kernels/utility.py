@@ -35,12 +35,13 @@ def marginal_utilities(
     slope, (poorest, richest) = 1 / gamma, extremes(wealth)
     if gamma > 0 and poorest * slope <= -1:
         return np.inf
-    shift = max(-gamma * log_size_of_one_plus(poorest * slope), -gamma * log_size_of_one_plus(richest * slope))
+    power = -gamma - 1
+    shift = max(power * log_size_of_one_plus(poorest * slope), power * log_size_of_one_plus(richest * slope))
     for index in range(len(wealth)):
-        first[index] = -gamma * log_size_of_one_plus(wealth[index] * slope) - shift
+        second[index] = power * log_size_of_one_plus(wealth[index] * slope) - shift
     for index in range(len(wealth)):
-        base, size = one_plus(wealth[index] * slope), exp_of_negative(first[index])
-        first[index], second[index] = math.copysign(size, base), size / abs(base)
+        size = exp_of_negative(second[index])
+        first[index], second[index] = size * one_plus(wealth[index] * slope), size
     return shift
 
 
@@ -75,7 +76,7 @@ def certainty_equivalents(
     result, work = np.full(len(starts), np.nan), np.empty((2, len(spot)))
     for w in range(len(starts)):
         count = stops[w] - starts[w]
-        if count and np.isfinite(exposures[w] + positions[w].sum()):
+        if count and np.isfinite(exposures[w] + total(positions[w])):
             wealth, terms = work[0, :count], work[1, :count]
             combine(wealth, spot, exposures[w], futures, starts[w], positions[w])
             result[w] = _quartic_equivalent(wealth, gamma, terms) if polynomial else _equivalent(wealth, gamma, terms)
