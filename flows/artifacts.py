@@ -20,7 +20,9 @@ def summarise(summary: RunSummary) -> None:
     with open_published(summary.out / PUBLISHED_FOLDER) as published:
         hedges = published.records(statement("summaries", "latest_hedges"), most=_MOST_ROWS)
         findings = published.records(statement("summaries", "findings"), most=_MOST_ROWS)
-    if errors := [finding for finding in findings if finding["severity"] == "error"]:
+    if errors := [
+        finding for finding in findings if finding["severity"] == "error" and finding["check_name"] != "unreadable"
+    ]:
         log.warning(
             "%d open errors in the prices, such as %s: %s", len(errors), errors[0]["series"], errors[0]["detail"]
         )

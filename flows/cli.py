@@ -18,7 +18,13 @@ from flows.commands.up import up
 from hedging.errors import ConfigError, HedgeError, SourceError
 from hedging.version import RELEASE
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"max_content_width": 130, "help_option_names": ["--help", "-h"]},
+)
 
 for command in (demo, init, run, backfill, up, status, report, read, ratio):
     app.command()(command)

@@ -86,5 +86,6 @@ def _run(name: str, config: str, out: str, make: Callable[[Config], Request]) ->
         return Failed(message=str(error))
     summarise(run.summary)
     if run.summary.failures:
-        return Failed(message=f"{run.summary.failure_message}\nEverything else is published.")
+        rest = "\nThe other studies are published." if run.summary.computed else ""
+        return Failed(message=run.summary.failure_message + rest)
     return run.summary

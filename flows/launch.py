@@ -14,8 +14,6 @@ from hedging.config.project import Config
 from hedging.errors import HedgeError
 from hedging.pipeline.request import Request
 
-log = logging.getLogger("hedging.progress")
-
 
 class _ToStandardError(logging.Handler):
     """Looks the stream up at each message, since progress bars put their own in its place."""

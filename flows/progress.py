@@ -1,6 +1,5 @@
-"""A run's progress: bars in a terminal, lines in a log, and an artifact in the Prefect UI."""
+"""A run's progress: bars in a terminal, and an artifact in the Prefect UI."""
 
-import logging
 import threading
 import time
 from collections.abc import Sequence
@@ -9,8 +8,6 @@ from typing import Self
 from prefect.artifacts import create_progress_artifact, update_progress_artifact
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TextColumn, TimeElapsedColumn
-
-log = logging.getLogger("hedging.progress")
 
 _SECONDS_BETWEEN_UPDATES = 2
 _STUDIES_SHARE = 90
@@ -48,8 +45,6 @@ class RunProgress:
             percent = _STUDIES_SHARE * sum(self._shares.values()) / len(self._shares)
             stage = "publishing" if finished == len(self._shares) else "estimating and scoring"
             self._bars.update(self._overall, completed=percent, description=stage)
-            if share == 1:
-                log.info("Finished %s (%d of %d).", study, finished, len(self._shares))
             if time.monotonic() - self._reported > _SECONDS_BETWEEN_UPDATES:
                 self._reported = time.monotonic()
                 update_progress_artifact(self._artifact, round(percent, 1))

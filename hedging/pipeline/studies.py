@@ -77,6 +77,7 @@ class _StudyUpdate:
             with run.store.transaction() as store:
                 if store.rows("results", "mark_failed", study=name, message=message) == [(0,)]:
                     store.replace("studies", None, study_row(run.config, name, None, "failed", message))
+        log.info("Study %s %s.", name, "is up to date" if name in run.summary.computed else "failed")
         self._progress(name, 1.0)
 
     def _update(self, store: Store) -> None:
