@@ -76,7 +76,9 @@ class Rule:
         memory = np.inf if self.expanding else self.window
         one_period = self._fit(rows, 1, memory, with_basis=True)
         latest = _Change.between(one_period, self._fit(rows, 1, _RECENT))
-        lasting = _Change.between(one_period, self._fit(rows, 1, _LATELY * self.window)).if_clear(_BREAK)
+        # Both fits ignore the basis. Where futures lag, allowing for it in only one would look like a lasting break.
+        plain = self._fit(rows, 1, memory)
+        lasting = _Change.between(plain, self._fit(rows, 1, _LATELY * self.window)).if_clear(_BREAK)
         moving = self._last_move[rows] > np.maximum(rows - self.window, 0)
         fits = (one_period if each == 1 else self._fit(rows, each, memory, with_basis=True) for each in holdings)
         return [

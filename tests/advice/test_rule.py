@@ -67,6 +67,12 @@ def test_a_lasting_change_in_the_market_is_followed_at_every_horizon():
     np.testing.assert_allclose(found.ratios, 0.5, atol=0.12)
 
 
+def test_futures_that_lag_the_spot_are_not_taken_for_a_break():
+    lagging = lagging_spot(3000, 1, catch_up=1.0)
+    found = latest(Exposure.of_pair(lagging.futures_prices, lagging.spot_prices))
+    assert found.ratios[0, 2, 0] == pytest.approx(1, abs=0.06)
+
+
 def test_most_of_a_passing_premium_is_not_hedged():
     calm = lagging_spot(1500, 1)
     spiked = calm.spot_prices.copy()
