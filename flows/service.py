@@ -145,7 +145,7 @@ def _end(process: psutil.Popen) -> None:
     """End a process and all that it started. A worker can survive SIGTERM, so check, and then insist."""
     if process.poll() is not None:
         return
-    family = [process]
+    family: list[psutil.Process] = [process]
     with suppress(psutil.NoSuchProcess):
         family += process.children(recursive=True)
     for stop in (psutil.Process.terminate, psutil.Process.kill):

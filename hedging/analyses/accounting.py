@@ -64,7 +64,7 @@ def _assess(
     hedges = Designations(exposure_of(study), ends if ahead else starts, ratios)
     fit = hedges.regression(ends, limits.change_periods or config.periods_per_year // 12, limits.observations)
     position, futures = hedges.gains(starts[:, None], ends[:, None])
-    months = _MONTHS[limits.period]
+    months, left_out = _MONTHS[limits.period], np.cumsum(study.market.steps_left_out)
     period = _period(study, study.dates[closed]) + ahead
     return table(
         as_of_date=study.dates[closed],
@@ -77,6 +77,7 @@ def _assess(
         **vars(fit),
         position_gain=position[:, 0] * (config.quantity or 1),
         futures_gain=futures[:, 0] * (config.quantity or 1),
+        steps_left_out=left_out[ends] - left_out[starts],
         min_r_squared=limits.min_r_squared,
         max_p_value=limits.max_p_value,
         min_offset=limits.offset_range[0],

@@ -1,6 +1,5 @@
 """``capital_requirements``: the capital behind each hedge, on the latest date and on those asked for."""
 
-import zlib
 from dataclasses import dataclass
 
 import numpy as np
@@ -87,7 +86,8 @@ class Capital(Job):
         # What a perfect hedge leaves is rounding, which has no dynamics to fit.
         if np.abs(hedged).max(initial=0) <= 1e-9 * np.abs(window.spot[span]).max(initial=0):
             hedged[:] = 0.0
-        seed = study.returns.seed, zlib.crc32(self.method.method_id.encode()), study.dates[position].item().toordinal()
+        # All methods share their draws, so that equal hedges get equal capital.
+        seed = study.returns.seed, study.dates[position].item().toordinal()
         return minimum_capital(hedged, horizons, settings.confidence, settings.paths, seed, autoregressive=level == 0)
 
 

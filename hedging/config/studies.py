@@ -3,7 +3,7 @@
 import datetime as dt
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import Field, PositiveInt, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from hedging.config.advice import AdviceKeys
 from hedging.config.bootstrap import BootstrapConfig
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 PERIODS_PER_YEAR = {"daily": 252, "weekly": 52, "monthly": 12}
 
 Names = Annotated[tuple[str, ...], Field(min_length=1)]
-WindowLength = Annotated[int, Field(ge=3)]
+WindowLength = Annotated[int, Field(ge=3, le=1_000_000)]
 
 
 class StudyConfig(AdviceKeys):
@@ -37,7 +37,7 @@ class StudyConfig(AdviceKeys):
     window: WindowLength = 1000
     expanding: bool = False
     test_window: WindowLength | None = None
-    step: PositiveInt = 1
+    step: Annotated[int, Field(ge=1, le=1_000_000)] = 1
     wavelet: str = "la8"
     levels: Annotated[int, Field(ge=0, le=12)] = 5
     boundary: Literal["drop", "reflect"] = "drop"

@@ -20,7 +20,9 @@ _IN_ARCH = {
 def load_sample(sample: str) -> pd.Series:
     if sample in _IN_ARCH:
         dataset, column = _IN_ARCH[sample]
-        return importlib.import_module(f"arch.data.{dataset}").load()[column].dropna()
+        prices = importlib.import_module(f"arch.data.{dataset}").load()[column].dropna()
+        # The oil prices are monthly averages dated on the 15th, which nobody knew before the month's end.
+        return prices.set_axis(prices.index + pd.offsets.MonthEnd(0)) if dataset == "crude" else prices
     if sample not in simulated_prices():
         raise SourceError(f'there is no sample "{sample}". {suggest(sample, [*_IN_ARCH, *simulated_prices()])}')
     return simulated_prices()[sample]

@@ -74,6 +74,7 @@ CREATE TABLE hedge_accounting (
     p_value DOUBLE,
     position_gain DOUBLE NOT NULL,
     futures_gain DOUBLE NOT NULL,
+    steps_left_out INTEGER NOT NULL,
     min_r_squared DOUBLE NOT NULL,
     max_p_value DOUBLE NOT NULL,
     min_offset DOUBLE NOT NULL,

@@ -6,5 +6,4 @@
 -- turnover: Absolute change in the hedge ratio since the hedge that ends as this one starts, summed over the futures. NULL where there was no such hedge.
 -- trading_cost: The cost of that turnover, at cost_bps.
 -- rolling_cost: The cost of the rolls in the holding period: two trades each, at cost_bps.
--- steps_left_out: Periods left out of both legs because a roll could not be measured within one contract.
 SELECT * EXCLUDE (job) FROM warehouse.backtest_results

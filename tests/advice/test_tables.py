@@ -124,6 +124,8 @@ def test_a_roll_without_the_next_contract_is_left_out_of_both_legs_and_still_cos
     found = rows(project, "backtest_results", "study='front_only' AND method_id='naive' AND holding_periods=24")
     assert len(found) > 150 and found["steps_left_out"].between(1, 2).all()
     assert set(found["rolling_cost"].round(10)) == {4e-4, 8e-4}
+    quarters = rows(project, "hedge_accounting", "study = 'front_only' AND assessment = 'retrospective'")
+    assert set(quarters["steps_left_out"]) == {3}
 
 
 def test_a_monthly_study_of_a_front_month_is_backtested_and_advised(project):

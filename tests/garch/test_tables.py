@@ -79,6 +79,7 @@ def test_capital_is_worked_out_for_time_varying_studies_and_for_those_that_ask(p
     unhedged, hedged = rows[rows.method_id == "unhedged"], rows[rows.method_id != "unhedged"]
     assert (unhedged.capital == unhedged.unhedged_capital).all()
     assert (hedged.capital < hedged.unhedged_capital).all()
+    assert (rows.groupby("holding_periods").unhedged_capital.nunique() == 1).all()
 
 
 def test_a_chosen_date_stands_for_the_last_hedge_on_or_before_it_and_a_missing_ratio_is_a_row(project):

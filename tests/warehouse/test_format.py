@@ -15,7 +15,7 @@ RELEASED = {
     3: "6074dac34f7fef53",
     4: "543b98bc872fce3f",
     5: "7a00ab0b5fc6fd53",
-    6: "950c62311291ef9a",
+    6: "e43491edb01e8a02",
 }
 
 
