@@ -1,11 +1,12 @@
 """``hedge_ratios``: every method of a study, at every level."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from hedging.analyses.columns import Labels, table
+from hedging.analyses.columns import Labels, joined, table
 from hedging.analyses.job import Job, Rows, Schedule, StoredRatios
 from hedging.analyses.study import Study
 from hedging.arrays import IntArray
@@ -50,23 +51,25 @@ class Estimation(Job):
         return Schedule(study.positions, study.first_read(self.method, study.positions), study.positions)
 
     def compute(self, study: Study, positions: IntArray, ratios: StoredRatios) -> Rows:
-        estimator = self.method.estimator
+        estimator, levels = self.method.estimator, []
         for level in study.levels:
             for windows in study.returns.batches(level, positions, estimator.window_transform):
                 found = estimator.estimate(windows) if len(study.positions) else _too_early(windows)
-                yield "hedge_ratios", self._ratios(study, windows, found)
+                keys = {"position": windows.positions, "level": level, "n_obs": windows.n_obs}
+                levels.append(keys | {"ratios": found.ratios, "status": found.status})
                 if estimator.details_table and found.details:
                     yield estimator.details_table, self._details(study, windows, found)
+        yield "hedge_ratios", self._ratios(study, joined(levels))
 
-    def _ratios(self, study: Study, windows: Windows, found: Estimates) -> pa.Table:
+    def _ratios(self, study: Study, found: dict[str, Any]) -> pa.Table:
         return table(
-            as_of_date=study.dates[windows.positions, None],
+            as_of_date=study.dates[found["position"], None],
             method_id=self.method.method_id,
-            horizon_level=windows.level,
+            horizon_level=np.reshape(found["level"], (-1, 1)),
             futures=study.market.futures_names,
-            hedge_ratio=found.ratios,
-            n_obs=windows.n_obs[:, None],
-            status=Labels(found.status[:, None], STATUS_NAMES),
+            hedge_ratio=found["ratios"],
+            n_obs=found["n_obs"][:, None],
+            status=Labels(found["status"][:, None], STATUS_NAMES),
         )
 
     def _details(self, study: Study, windows: Windows, found: Estimates) -> pa.Table:

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from hedging.analyses.columns import table
+from hedging.analyses.columns import joined, table
 from hedging.analyses.job import Job, Rows, Schedule, StoredRatios
 from hedging.analyses.study import Study
 from hedging.arrays import FloatArray, IntArray
@@ -79,6 +79,8 @@ class RiskScoring(Scoring):
         return study.window_settings
 
     def compute(self, study: Study, positions: IntArray, ratios: StoredRatios) -> Rows:
-        for windows, held in self.hedged_windows(study, positions, ratios):
-            metrics = dict(zip(METRICS, effectiveness(windows, held).T, strict=True))
-            yield "window_effectiveness", table(**self.key_columns(study, windows), **metrics)
+        levels = [
+            self.key_columns(study, windows) | dict(zip(METRICS, effectiveness(windows, held).T, strict=True))
+            for windows, held in self.hedged_windows(study, positions, ratios)
+        ]
+        return [("window_effectiveness", table(**joined(levels)))] if levels else []

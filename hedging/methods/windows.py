@@ -9,7 +9,7 @@ import numpy as np
 from hedging.arrays import BoolArray, DateArray, FloatArray, IntArray
 from hedging.methods.moments import Moments, rolling_moments
 from hedging.wavelets.filters import filter_width
-from hedging.wavelets.transform import modwt, reflected
+from hedging.wavelets.transform import pyramid_step, reflected
 
 Transform = Literal["coefficients", "details"]
 Remembered = TypeVar("Remembered")
@@ -72,9 +72,20 @@ class Returns(_Memory):
 
     def coefficients(self, level: int) -> FloatArray:
         """``(n, k + m)``: causal coefficients of the spots, then the futures. NaN where they cross the boundary."""
-        if level == 0:
-            return self.remember("legs", lambda: np.hstack([self.spots, self.futures]))
-        return self.remember(level, lambda: modwt(self.coefficients(0), self.wavelet, level)[level - 1].copy())
+        return self._pyramid(level)[0]
+
+    def _pyramid(self, level: int) -> tuple[FloatArray, FloatArray]:
+        """Wavelet and scaling coefficients; at level 0 both are the returns."""
+
+        def step() -> tuple[FloatArray, FloatArray]:
+            if level == 0:
+                legs = np.hstack([self.spots, self.futures])
+                return legs, legs
+            coefficients, smooth = pyramid_step(self._pyramid(level - 1)[1], self.wavelet, level)
+            coefficients[: filter_width(self.wavelet, level) - 1] = np.nan
+            return coefficients, smooth
+
+        return self.remember(level, step)
 
     def windows(
         self, level: int, positions: IntArray, transform: Transform = "coefficients", test_length: int = 0

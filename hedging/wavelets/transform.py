@@ -24,19 +24,23 @@ def modwt(
         raise ConfigError('modwt needs levels of 0 or more, and a boundary of "drop" or "periodic".')
     smooth = np.asarray(returns, dtype=np.float64)
     result = np.zeros((levels + 1, *smooth.shape))
-    taps = list(zip(wavelet_filter(wavelet), scaling_filter(wavelet), strict=True))
     for level in range(1, levels + 1):
-        coarser = np.zeros_like(smooth)
-        for lag, (high, low) in enumerate(taps):
-            earlier = np.roll(smooth, lag * 2 ** (level - 1), axis=0)
-            result[level - 1] += high * earlier
-            coarser += low * earlier
-        smooth = coarser
+        result[level - 1], smooth = pyramid_step(smooth, wavelet, level)
     result[levels] = smooth
     if boundary == "drop":
         for row in range(levels + 1):
             result[row, : filter_width(wavelet, min(row + 1, levels)) - 1] = np.nan
     return result
+
+
+def pyramid_step(smooth: FloatArray, wavelet: str, level: int) -> tuple[FloatArray, FloatArray]:
+    """A level's periodic wavelet and scaling coefficients, from the scaling coefficients of the level before."""
+    finer, coarser = np.zeros_like(smooth), np.zeros_like(smooth)
+    for lag, (high, low) in enumerate(zip(wavelet_filter(wavelet), scaling_filter(wavelet), strict=True)):
+        earlier = np.roll(smooth, lag * 2 ** (level - 1), axis=0)
+        finer += high * earlier
+        coarser += low * earlier
+    return finer, coarser
 
 
 def mra(returns: ArrayLike, wavelet: str = "la8", levels: int = 5) -> FloatArray:

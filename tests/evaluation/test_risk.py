@@ -2,9 +2,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import stats
 
-from hedging.evaluation.risk import CONFIDENCES, METRICS, RISKS, SHAPES, compare, risks
+from hedging.evaluation.risk import CONFIDENCES, METRICS, RISKS, SHAPES, compare, risks, window_risks
+from hedging.methods.windows import Returns
 from tests import plain_risk
 
 
@@ -23,6 +25,20 @@ def test_risks_equal_their_plain_twins(seed, count, ticks):
         expected[f"var_{confidence * 100:.0f}"] = plain_risk.value_at_risk(returns, confidence)
         expected[f"cvar_{confidence * 100:.0f}"] = plain_risk.conditional_value_at_risk(returns, confidence)
     assert dict(zip(RISKS + SHAPES, risks(returns), strict=True)) == pytest.approx(expected, rel=1e-12, abs=1e-12)
+
+
+@given(st.integers(0, 10**6), st.booleans())
+def test_tails_found_from_the_window_before_equal_their_plain_twins(seed, ticks):
+    rng = np.random.default_rng(seed)
+    spot, futures = (lambda legs: legs.round() if ticks else legs)(rng.standard_t(3, (2, 160)) * 3)
+    returns = Returns(np.arange(160).astype("datetime64[D]"), spot[:, None], futures[:, None], np.ones(1), (0,), 100)
+    ratios = rng.choice([1.0, 1.0, 1.01, -0.5], size=(61, 1))
+    found = dict(zip(RISKS, window_risks(returns.windows(0, np.arange(99, 160)), ratios).T, strict=False))
+    hedged = sliding_window_view(spot, 100) - ratios * sliding_window_view(futures, 100)
+    for confidence in CONFIDENCES:
+        var, cvar = (found[f"{name}_{confidence * 100:.0f}"] for name in ("var", "cvar"))
+        np.testing.assert_allclose(var, plain_risk.value_at_risk(hedged, confidence), atol=1e-12)
+        np.testing.assert_allclose(cvar, plain_risk.conditional_value_at_risk(hedged, confidence), atol=1e-12)
 
 
 def test_a_risk_that_was_never_there_has_no_reduction():
