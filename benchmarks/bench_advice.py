@@ -63,7 +63,7 @@ def _one_night(folder: Path) -> Iterator[Comparison]:
     def seconds(out: str, days_back: int) -> list[float]:
         request = make_request(config, PRICES.index[-1 - days_back].date(), None, ())
         taken = run_direct(config, folder / out, request).seconds
-        return [taken["advise"] + taken["backtest"] + taken["compare"], taken["estimate"] + taken["score"]]
+        return [taken["advise"] + taken["backtest"] + taken.get("compare", 0), taken["estimate"] + taken["score"]]
 
     def answers(out: str) -> pd.DataFrame:
         with open_published(folder / out / PUBLISHED_FOLDER) as published:
