@@ -60,21 +60,20 @@ def _one_night(folder: Path) -> Iterator[Comparison]:
     (folder / "hedge.toml").write_text(STUDY, encoding="utf-8")
     config = load_config(folder / "hedge.toml")
 
-    def seconds(out: str, days_back: int) -> list[float]:
+    def seconds(out: str, days_back: int) -> float:
         request = make_request(config, PRICES.index[-1 - days_back].date(), None, ())
         taken = run_direct(config, folder / out, request).seconds
-        return [taken["advise"] + taken["backtest"] + taken.get("compare", 0), taken["estimate"] + taken["score"]]
+        return taken["advise"] + taken["backtest"] + taken.get("compare", 0)
 
     def answers(out: str) -> pd.DataFrame:
         with open_published(folder / out / PUBLISHED_FOLDER) as published:
             return published.frame(ANSWERS)
 
     seconds("nightly", 2)
-    night = min(seconds("nightly", days_back)[0] for days_back in (1, 0))
-    advice, estimation = seconds("whole", 0)
+    night = min(seconds("nightly", days_back) for days_back in (1, 0))
+    advice = seconds("whole", 0)
     agrees = np.allclose(answers("nightly"), answers("whole"), atol=1e-9)
     job, note = "One night's backtests and recommendations", "20 simulated years, default methods"
-    yield Comparison(job, "the full run's estimation and scoring", night, estimation, agrees, at_most=0.02, note=note)
     yield Comparison(job, "the same over all dates", night, advice, agrees, note=note)
 
 

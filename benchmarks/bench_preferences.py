@@ -50,7 +50,7 @@ def _minimax_by_highs(spot: FloatArray, futures: FloatArray) -> float:
 def _per_window(
     job: str, method: HedgeMethod, peer_name: str, peer: tuple[float, list[float]], target: int
 ) -> Comparison:
-    ours, (ratios,) = timed(lambda: _estimated([method]))
+    ours, (ratios,) = timed(lambda: _estimated([method]), repeats=7)
     agrees = np.allclose(ratios[::EVERY], peer[1], rtol=0, atol=2e-5) and np.isfinite(ratios).all()
     note = f"per window; the peer is timed on {len(SAMPLED)} of {WINDOWS:,}"
     return Comparison(job, peer_name, ours / WINDOWS, peer[0] / len(SAMPLED), bool(agrees), target, note=note)
@@ -58,7 +58,7 @@ def _per_window(
 
 def run() -> Iterator[Comparison]:
     for gamma in (np.inf, 5.0, 2.5):
-        peer = timed(lambda gamma=gamma: [_hara_by_brent(*window, gamma) for window in SAMPLED])
+        peer = timed(lambda gamma=gamma: [_hara_by_brent(*window, gamma) for window in SAMPLED], repeats=7)
         yield _per_window(f"HARA, gamma {gamma:g}", HARAHedge(gamma), "scipy.optimize (Brent)", peer, 20)
 
     peer = timed(lambda: [_minimax_by_highs(*window) for window in SAMPLED])

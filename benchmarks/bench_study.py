@@ -15,7 +15,7 @@ import pywt
 from scipy import optimize, stats
 
 from benchmarks.bench_downside import cvar_by_highs
-from benchmarks.projects import DAY_BEFORE, DOWNSIDE_METHODS, hedge_run, write_project
+from benchmarks.projects import DOWNSIDE_METHODS, LAST_DAY, hedge_run, write_project
 from benchmarks.timing import Comparison, timed
 from hedging.arrays import FloatArray
 from hedging.config.loading import load_config
@@ -118,11 +118,11 @@ def _end_to_end(folder: Path) -> Iterator[Comparison]:
     yield Comparison(f"{name}, peak memory", "limit", whole.peak_gb, 1.5, agrees, at_most=1, unit="GB")
 
 
-def _one_night(folder: Path) -> Comparison:
-    config = write_project(folder / "twenty-years", 1, 20, DOWNSIDE_METHODS)
-    full = _run(config, folder / "full")
-    _run(config, folder / "nightly", dt.date.fromisoformat(DAY_BEFORE))
-    night = _run(config, folder / "nightly")
+def _one_night(folder: Path, label: str, methods: str) -> Comparison:
+    config = write_project(folder, 1, 20, methods)
+    two_before, day_before, last = pd.bdate_range(end=LAST_DAY, periods=3).date
+    full = min(_computing(_run(config, folder / out, day)) for out, day in (("full", last), ("nightly", two_before)))
+    night = min(_computing(_run(config, folder / "nightly", day)) for day in (day_before, last))
     sums = []
     for out in ("full", "nightly"):
         with open_published(folder / out / "published") as published:
@@ -131,12 +131,11 @@ def _one_night(folder: Path) -> Comparison:
     again = hedge_run(config, folder / "nightly")
     note = f"CPU time of all jobs. Fixed each night: start-up {again.start_up:.1f} s, "
     note += f"publishing {again.stages['publishing']:.1f} s"
-    return Comparison(
-        "One new day on 20 years", "full run", _computing(night), _computing(full), agrees, None, 0.02, note=note
-    )
+    return Comparison(f"One new day on 20 years, {label}", "full run", night, full, agrees, None, 0.02, note=note)
 
 
 def run() -> Iterator[Comparison]:
     with tempfile.TemporaryDirectory() as folder:
         yield from _end_to_end(Path(folder))
-        yield _one_night(Path(folder))
+        yield _one_night(Path(folder) / "downside", "the heating-oil study's 11 methods", DOWNSIDE_METHODS)
+        yield _one_night(Path(folder) / "cheap", "`naive` and `min_variance`", '["naive", "min_variance"]')

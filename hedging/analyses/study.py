@@ -24,6 +24,12 @@ class Study:
     config: StudyConfig
     market: Market
 
+    def __del__(self) -> None:
+        """Returns and their windows refer to each other, and would pile up until Python's rare full collection."""
+        for cached in vars(self).values():
+            if isinstance(cached, Returns):
+                cached.forget()
+
     @cached_property
     def methods(self) -> tuple[NamedMethod, ...]:
         return self.config.named_methods()

@@ -50,10 +50,12 @@ def holdings(
     due = np.searchsorted(hedge_dates, positions) - (sample == "out")
     inside = (positions >= hedge_dates[0]) & (due >= 0) & (due < len(hedge_dates))
     positions, due = positions[inside], due[inside]
-    inside = known[:, due].any(axis=0) & (hedge_dates[due] - positions < window)
+    inside = known.any(axis=0)[due] & (hedge_dates[due] - positions < window)
     positions, due = positions[inside], due[inside]
     if not len(positions):
         return Holdings(np.zeros(len(ratios), dtype=bool), positions, ratios[:0, :0], positions)
+    if known.all():
+        return Holdings(known[:, 0], positions, ratios.take(due, axis=1), np.zeros(len(ratios), dtype=np.int64))
 
     latest = np.maximum.accumulate(np.where(known, np.arange(len(hedge_dates)), -1), axis=1)[:, due]
     compared = latest[:, len(due) // 2] >= 0

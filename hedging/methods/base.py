@@ -86,7 +86,7 @@ class HedgeMethod(BaseEstimator):
             found = _spread(self._estimate(sound), status)
         else:
             return Estimates(np.full((len(windows), windows.futures.shape[1]), np.nan), status)
-        if found.status.max() < FIRST_WITHOUT_RATIO and np.isfinite(found.ratios).all():
+        if int(found.status.max()) < FIRST_WITHOUT_RATIO and np.isfinite(found.ratios).all():
             return found
         broken = ~np.isfinite(found.ratios).all(axis=1) & (found.status < FIRST_WITHOUT_RATIO)
         status = np.where(broken, np.int8(Status.NOT_FINITE), found.status)

@@ -28,6 +28,9 @@ class _Memory:
             self._memory[key] = work()
         return self._memory[key]
 
+    def forget(self) -> None:
+        self._memory.clear()
+
 
 @dataclass(frozen=True, eq=False)
 class Returns(_Memory):

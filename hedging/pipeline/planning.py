@@ -18,6 +18,8 @@ from hedging.warehouse.results import Fingerprints
 Hashes = NDArray[np.uint64]
 DateRanges = Sequence[tuple[dt.date, dt.date]]
 
+_TOP_UP_SHARE = 0.05
+
 
 @dataclass(frozen=True)
 class Work:
@@ -27,6 +29,8 @@ class Work:
     positions: IntArray
     fingerprints: IntArray
     outdated: DateArray
+    is_top_up: bool = False
+    """Whether ``positions`` are a small part of the job's dates, as on an ordinary night."""
 
 
 class Planner:
@@ -52,7 +56,8 @@ class Planner:
         current &= ~self._forced[positions[slots]]
         missing = np.ones(len(positions), dtype=bool)
         missing[slots[current]] = False
-        return Work(job, positions[missing], fingerprints[missing], stored.dates[~current])
+        is_top_up = not schedule.always and bool(missing.mean() <= _TOP_UP_SHARE)
+        return Work(job, positions[missing], fingerprints[missing], stored.dates[~current], is_top_up)
 
     def _fingerprints(self, job: Job, schedule: Schedule) -> IntArray:
         first = self._first_row[np.maximum(schedule.first, 0)]

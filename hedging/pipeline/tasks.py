@@ -66,12 +66,18 @@ Submit = Callable[[Parcel], Pending]
 
 
 def parcels(study: Study, work: Iterable[Work], ratios: StoredRatios) -> list[Parcel]:
-    """One parcel for each task label; a slow job is cut into several."""
+    """One parcel for each task label; a slow job is cut into several.
+
+    Top-ups share a parcel, since recording a task costs Prefect more than they do.
+    """
     grouped: dict[str, list[tuple[Job, IntArray]]] = defaultdict(list)
     for each in work:
+        label = each.job.task
+        if each.is_top_up and not each.job.dates_per_task:
+            label = "update scores" if each.job.reads else "update hedges"
         size = each.job.dates_per_task or len(study.dates)
         for first in range(0, len(each.positions), size):
             positions = each.positions[first : first + size]
             since = f" from {study.dates[positions[0]]}" if len(each.positions) > size else ""
-            grouped[each.job.task + since].append((each.job, positions))
+            grouped[label + since].append((each.job, positions))
     return [Parcel(label, study, jobs, ratios) for label, jobs in grouped.items()]

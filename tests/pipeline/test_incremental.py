@@ -1,8 +1,11 @@
+import gc
 import shutil
 
 import pandas as pd
 import pytest
 
+from hedging.methods.windows import Returns
+from hedging.pipeline.tasks import Parcel
 from tests.projects import Project, assert_same_tables, simulated_market
 
 PRICES = simulated_market(260)[["crude", "crude_1", "gasoline", "gasoline_1"]]
@@ -203,3 +206,25 @@ def test_backfills_of_a_renamed_study_withdraw_no_price(project):
     project.write_prices(PRICES.iloc[-20:]).configure(STUDIES.replace("[studies.", "[studies.new_"))
     project.run(start=DAYS[70], as_of=DAYS[80]).run(start=DAYS[81], as_of=DAYS[90])
     assert project.value("SELECT count(*) FROM prices") == PRICES.size
+
+
+def test_a_night_has_no_task_for_each_method(tmp_path, monkeypatch):
+    project, labels, compute = fresh(tmp_path).run(as_of=DAYS[-2]), [], Parcel.compute
+    monkeypatch.setattr(Parcel, "compute", lambda parcel: labels.append(parcel.label) or compute(parcel))
+    project.run(studies=["crude"])
+    assert {"crude: update hedges", "crude: update scores"} <= set(labels)
+    assert not [label for label in labels if "cvar" in label or "min_variance" in label]
+
+
+def test_a_finished_study_frees_its_arrays_without_the_garbage_collector(tmp_path):
+    def alive():
+        return sum(type(each) is Returns for each in gc.get_objects())
+
+    gc.collect()
+    gc.disable()
+    try:
+        before = alive()
+        fresh(tmp_path).run()
+        assert alive() == before
+    finally:
+        gc.enable()

@@ -7,6 +7,7 @@ from hedging.errors import ConfigError
 from hedging.evaluation.preferences import Hedger, least_squares_ratios, welfare_gain
 from hedging.methods.hara import HARAHedge
 from hedging.methods.kernels.elementary import exp_of_negative, log_size_of_one_plus
+from hedging.methods.kernels.utility import marginal_utilities
 from hedging.methods.minimax import MinimaxHedge
 from hedging.methods.registry import expand_methods
 from tests.preferences import plain
@@ -202,3 +203,13 @@ def test_bad_parameters_are_refused_by_name(key, value):
 def test_a_polynomial_that_is_not_concave_is_refused():
     with pytest.raises(ConfigError, match="not concave"):
         HARAHedge(gamma=-2, polynomial=True).fit(FUTURE, SPOT)
+
+
+@pytest.mark.parametrize("gamma", [-40.5, -9, -2.5, -0.5, 0.1, 0.5, 2.5, 8, 1e6])
+def test_marginal_utilities_are_exact_to_rounding_for_small_and_large_moves(gamma):
+    for size in np.geomspace(1e-4, min(0.9 * abs(gamma), 5), 40):
+        wealth, first, second = np.linspace(-size, size, 51), np.empty(51), np.empty(51)
+        scale = np.exp(marginal_utilities(wealth, float(gamma), False, first, second))
+        logarithms = np.log1p(wealth / gamma)
+        np.testing.assert_allclose(scale * first, np.exp(-gamma * logarithms), rtol=1e-13)
+        np.testing.assert_allclose(scale * second, np.exp((-gamma - 1) * logarithms), rtol=1e-13)

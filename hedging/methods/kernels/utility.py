@@ -12,6 +12,8 @@ from hedging.arrays import FloatArray, IntArray
 from hedging.methods.kernels.elementary import exp_of_negative, log_size_of_one_plus, one_plus
 from hedging.methods.kernels.passes import combine, extremes, total
 
+_TERMS = 24
+
 
 @njit(nogil=True, cache=True, error_model="numpy")
 def marginal_utilities(
@@ -36,6 +38,8 @@ def marginal_utilities(
     if gamma > 0 and poorest * slope <= -1:
         return np.inf
     power = -gamma - 1
+    if _binomial_series(wealth, slope, power, max(-poorest, richest), first, second):
+        return 0.0
     shift = max(power * log_size_of_one_plus(poorest * slope), power * log_size_of_one_plus(richest * slope))
     for index in range(len(wealth)):
         second[index] = power * log_size_of_one_plus(wealth[index] * slope) - shift
@@ -59,6 +63,29 @@ def _whole_powers(wealth: FloatArray, gamma: float, first: FloatArray, second: F
             factor *= factor
         first[index], second[index] = result * base, result
     return 0.0
+
+
+@njit(nogil=True, cache=True, error_model="numpy", fastmath={"contract"})
+def _binomial_series(
+    wealth: FloatArray, slope: float, power: float, largest: float, first: FloatArray, second: FloatArray
+) -> bool:
+    """``marginal_utilities`` without logarithms, if wealth moves so little that the series is exact to rounding."""
+    terms = np.ones(_TERMS + 1)
+    for order in range(_TERMS):
+        terms[order + 1] = terms[order] * (power - order) / (order + 1) * slope
+    # Each term beyond the last is at most this times the one before.
+    decay = largest * abs(slope) * (1 + abs(power) / _TERMS)
+    if not (decay < 0.5 and abs(terms[_TERMS]) * largest**_TERMS < 2e-17):
+        return False
+    for index in range(len(wealth)):
+        # Two short chains of multiplications run side by side, where one long one would wait on itself.
+        z, even, odd = wealth[index], 0.0, 0.0
+        for pair in range(_TERMS // 2):
+            even = even * (z * z) + terms[_TERMS - 2 - 2 * pair]
+            odd = odd * (z * z) + terms[_TERMS - 1 - 2 * pair]
+        result = even + z * odd
+        first[index], second[index] = result * (1 + z * slope), result
+    return True
 
 
 @njit(nogil=True, cache=True, error_model="numpy")
