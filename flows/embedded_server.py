@@ -65,6 +65,8 @@ def _serve() -> None:
 
 if __name__ == "__main__":
     os.environ.update(PREFECT_SERVER_UI_ENABLED="false", PREFECT_SERVER_REGISTER_BLOCKS_ON_START="false")
+    # One by one, recording tasks takes a sixth of a two-core machine. The last batch is written as the server stops.
+    os.environ.setdefault("PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE", "100")
     # Starting builds millions of objects that all live on, and collecting among them takes a third of the time.
     gc.disable()
     _serve()
