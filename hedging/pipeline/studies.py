@@ -2,6 +2,7 @@
 
 import datetime as dt
 import logging
+import time
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -66,6 +67,8 @@ class _StudyUpdate:
         try:
             with run.store.transaction() as store:
                 self._update(store)
+                committing = time.perf_counter()
+            run.add_time("writing", time.perf_counter() - committing)
         except StorageFault:
             raise
         except Exception as error:
