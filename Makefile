@@ -30,11 +30,11 @@ lock:
 # pip compiles bytecode on one core, so that is done afterwards on all. Some packages ship files that do not compile.
 $(INSTALLED): requirements.lock pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(0 if (3, 11) <= sys.version_info[:2] <= (3, 13) else "Python 3.11 to 3.13 is needed. Name it: make PYTHON=python3.13")'
-	@echo "Installing into .venv, once. This takes a minute or two."
+	@echo "Installing into .venv, once. This takes a few minutes."
 	@$(PYTHON) -m venv .venv
 	@$(BIN)/pip install -q --no-compile --no-deps -r requirements.lock
 	@$(BIN)/pip install -q --no-deps --no-build-isolation -e .
-	@$(BIN)/python -W ignore -m compileall -qq -j 0 -x '/tests/' .venv/lib || true
+	@$(BIN)/python -W ignore -m compileall -qq -j 0 -x '/tests/' .venv/lib flows hedging || true
 	@touch $@
 
 # The oldest DuckDB that must open the published file, kept off the import path.

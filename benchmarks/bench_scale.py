@@ -1,4 +1,4 @@
-"""10 and 100 simulated studies of 30 daily years, through `hedge run`. It takes some ten minutes, and 15 GB of disk."""
+"""10 and 100 simulated studies of 30 daily years, through `hedge run`. It needs 15 GB of disk."""
 
 import shutil
 import tempfile

@@ -1,8 +1,10 @@
 """Simulated projects on disk, and `hedge run` on them with its wall time and peak memory."""
 
+import functools
 import os
 import re
 import sys
+import tempfile
 import time
 from contextlib import suppress
 from dataclasses import dataclass
@@ -52,11 +54,17 @@ class Measured:
         return ", ".join(f"{name} {seconds:.1f}" for name, seconds in stages.items() if seconds >= 0.05)
 
 
+@functools.cache
+def _prefect_home() -> tempfile.TemporaryDirectory[str]:
+    """One for all runs, so that only the first, a warm-up, pays for creating Prefect's database."""
+    return tempfile.TemporaryDirectory()
+
+
 def hedge_run(config: Path, out: Path, *arguments: str) -> Measured:
     command = [sys.executable, "-m", "flows", "run", "--config", str(config), "--out", str(out), *arguments]
     log, peak, start = out.parent / "run.log", 0, time.perf_counter()
     environment = {name: value for name, value in os.environ.items() if name != "PREFECT_API_URL"}
-    environment["PREFECT_HOME"] = str(out.parent / "prefect")
+    environment["PREFECT_HOME"] = _prefect_home().name
     with log.open("w") as errors, psutil.Popen(command, stderr=errors, env=environment) as process:
         while process.poll() is None:
             with suppress(psutil.Error):
