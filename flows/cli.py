@@ -1,6 +1,7 @@
 """The ``hedge`` command. Each subcommand imports what it needs when it runs, so that the others start at once."""
 
 import gc
+import io
 import sys
 from typing import Annotated
 
@@ -49,6 +50,9 @@ def main() -> None:
     """Exit status: 0 done, 1 the run failed, 2 bad usage, configuration or file."""
     # Prefect, Great Expectations and SciPy build millions of lasting objects as they load. Collect less often.
     gc.set_threshold(200_000, 20, 20)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A user's names may hold letters that the terminal's encoding lacks.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="hedge")
     except HedgeError as error:

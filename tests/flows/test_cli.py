@@ -1,5 +1,6 @@
 import datetime as dt
 import json
+import os
 import socket
 import subprocess
 import sys
@@ -72,6 +73,12 @@ def test_a_mistake_is_refused_before_any_work(hedge, project, arguments, message
     assert (code, output) == (2, "")
     assert message in errors
     assert {path: path.stat().st_mtime_ns for path in project.folder.rglob("*")} == before
+
+
+def test_text_that_the_terminal_cannot_show_is_escaped(project):
+    command = [sys.executable, "-m", "flows", "sql", "SELECT 'Kérosène 灯' AS name", "--out", project.out]
+    printed = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
+    assert printed.decode("cp1252").splitlines()[2] == "Kérosène \\u706f"
 
 
 def test_up_names_a_port_that_is_taken(hedge):
