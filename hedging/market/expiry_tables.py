@@ -1,20 +1,16 @@
 """Read a user's table of last trading days: a column of contracts and a column of dates, as text or a workbook."""
 
-import codecs
-import csv
 import datetime as dt
-import io
 import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from python_calamine import CalamineError, CalamineWorkbook
-
 from hedging.config.futures import Contract, parse_contract
-from hedging.errors import StudyError
+from hedging.errors import SourceError, StudyError
+from hedging.sources.formats import open_file
+from hedging.sources.wording import quoted
 
 _LARGEST_FILE = 2**20
-_WORKBOOKS = (".xls", ".xlsx", ".xlsm", ".ods")
 # In order of preference, since an exchange's calendar may have several of them.
 _CONTRACT_HEADS = ("contract", "symbol", "productcode", "ticker", "code", "contractmonth", "deliverymonth", "month")
 _DAY_HEADS = ("lasttradingday", "lasttrade", "lasttradedate", "lasttradingdate", "ltd", "expiry", "expirydate")
@@ -48,34 +44,28 @@ def read_expiry_table(path: Path, place: str) -> list[Expiry]:
         month = _parse(name, _MONTH_FORMATS)
         contract = parse_contract(name, day.year) or (Contract("", month) if month and month.day == 1 else None)
         if contract is None:
-            raise StudyError(f'{place}, line {line}: "{name}" is not a contract. Write it like CLZ2025 or 2025-12.')
+            raise StudyError(
+                f"{place}, line {line}: {quoted(name)} is not a contract. Write it like CLZ2025 or 2025-12."
+            )
         table.append(Expiry(contract, day, f"{place}, line {line}"))
     return table
 
 
 def _read_rows(path: Path, place: str) -> list[Row]:
+    if path.is_file() and path.stat().st_size > _LARGEST_FILE:
+        raise StudyError(f"{place}: {path} is over 1 MB, too large for a table of expiries. Check expiry_file.")
     try:
-        if path.stat().st_size > _LARGEST_FILE:
-            raise StudyError(f"{place}: {path} is over 1 MB, too large for a table of expiries. Check expiry_file.")
-        if path.suffix.lower() in _WORKBOOKS:
-            cells = CalamineWorkbook.from_path(path).get_sheet_by_index(0).to_python(skip_empty_area=False)
-            rows = [[str(cell) for cell in row] for row in cells]
-        else:
-            rows = _split(path.read_bytes())
-    except (OSError, CalamineError, csv.Error, UnicodeError) as error:
-        reason = getattr(error, "strerror", None) or error
-        raise StudyError(f"{place}: {path} cannot be read ({reason}). Check expiry_file.") from None
-    trimmed = ([cell.strip(" \t\xa0\u200b\ufeff\x1a'\"") for cell in row] for row in rows)
-    return [(line, row) for line, row in enumerate(trimmed, 1) if any(row) and not row[0].startswith("#")]
-
-
-def _split(raw: bytes) -> list[list[str]]:
-    """Contracts and dates are ASCII, so a code page that is not UTF-8 can spoil only cells that are not read."""
-    wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    text = raw.decode("utf-16") if wide else raw.replace(b"\0", b"").decode("utf-8-sig", errors="replace")
-    lines = text.splitlines()
-    separator = max("\t;|, ", key=lambda each: sum(each in line for line in lines) * (0.5 if each == " " else 1))
-    return list(csv.reader(io.StringIO("\n".join(lines)), delimiter=separator, skipinitialspace=True))
+        table = next(iter(open_file(path, path.name, None).values()), None)
+    except SourceError as error:
+        raise StudyError(f"{place}.expiry_file: {error}") from None
+    if table is None:
+        return []
+    rows = (table.row(row) for row in range(len(table)))
+    if len(table.columns) == 1:  # Spaces part a file's columns only where they part prices.
+        rows = (" ".join(row).split() for row in rows)
+    trimmed = ([cell.strip("'\"") for cell in row] for row in rows)
+    numbered = zip(table.lines.tolist(), trimmed, strict=True)
+    return [(line, row) for line, row in numbered if any(row) and not row[0].startswith("#")]
 
 
 def _entries(rows: list[Row], place: str) -> list[tuple[int, str, str]]:
@@ -112,9 +102,11 @@ def _read_days(entries: list[tuple[int, str, str]], place: str) -> list[dt.date]
     best, other = sorted(readings, key=lambda days: days.count(None))
     for (line, _, text), day, rival in zip(entries, best, other, strict=True):
         if day is None:
-            raise StudyError(f'{place}, line {line}: "{text}" is not a date. Write it like 2025-11-20.')
+            raise StudyError(f"{place}, line {line}: {quoted(text)} is not a date. Write it like 2025-11-20.")
         if rival != day and None not in other:
-            raise StudyError(f'{place}, line {line}: "{text}" could be {day} or {rival}. Write dates like 2025-11-20.')
+            raise StudyError(
+                f"{place}, line {line}: {quoted(text)} could be {day} or {rival}. Write dates like 2025-11-20."
+            )
     return [day for day in best if day]
 
 

@@ -87,7 +87,7 @@ def test_a_contract_left_out_of_a_users_table_is_pointed_out():
 def test_the_file_is_found_beside_the_configuration(tmp_path):
     (tmp_path / "days.csv").write_text("BZG2025,2024-12-30\n")
     config = configure({"calendar": None, "expiry_file": "days.csv"})
-    with pytest.raises(StudyError, match=r"futures.F: days.csv cannot be read"):
+    with pytest.raises(StudyError, match=r"futures.F.expiry_file: days.csv does not exist"):
         load_calendar(config, "F")
     config._path = tmp_path / "hedge.toml"
     assert load_calendar(config, "F").root == "BZ"
@@ -114,6 +114,11 @@ def test_an_expiry_table_may_be_a_workbook(tmp_path):
     book.active.append([dt.date(2025, 2, 1), dt.datetime(2024, 12, 30)])
     book.save(tmp_path / "days.xlsx")
     assert last_days(calendar=None, expiry_file=str(tmp_path / "days.xlsx"), root="BZ") == {"BZG2025": "2024-12-30"}
+
+    book.active["XFD1000000"] = "stray"
+    book.save(tmp_path / "days.xlsx")
+    with pytest.raises(StudyError, match="more than the limit"):
+        last_days(calendar=None, expiry_file=str(tmp_path / "days.xlsx"), root="BZ")
 
 
 @pytest.mark.parametrize(
