@@ -38,9 +38,11 @@ def print_csv(columns: Sequence[str], rows: Iterable[Row]) -> None:
 def print_json(columns: Sequence[str], rows: Iterable[Row]) -> None:
     """An array of objects. A repeated column name gets a number, so that no value is lost."""
     names = [f"{name}_{seen}" if (seen := columns[:index].count(name)) else name for index, name in enumerate(columns)]
+    # Standard output's own escapes, such as \xe9, are not JSON.
+    escape = sys.stdout.encoding.lower() != "utf-8"
     print("[", end="")
     for index, row in enumerate(rows):
-        record = json.dumps(_plain(dict(zip(names, row, strict=True))), ensure_ascii=False, default=str)
+        record = json.dumps(_plain(dict(zip(names, row, strict=True))), ensure_ascii=escape, default=str)
         print(",\n" if index else "", record, sep="", end="")
     print("]")
 

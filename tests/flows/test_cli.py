@@ -15,6 +15,7 @@ from hedging.pipeline.health import check_health
 from hedging.pipeline.last_run import record_last_run
 from tests.flows.servers import recording_server
 from tests.projects import Project, simulated_market
+from tests.projects import hedge as in_a_process
 
 PRICES = simulated_market(150)[["crude", "crude_1"]].set_axis(pd.bdate_range(end=dt.date.today(), periods=150))
 STUDY = '[studies.crude]\nspot = ["crude"]\nfutures = ["CRUDE"]\nwindow = 100\nlevels = 1\n'
@@ -76,9 +77,12 @@ def test_a_mistake_is_refused_before_any_work(hedge, project, arguments, message
 
 
 def test_text_that_the_terminal_cannot_show_is_escaped(project):
-    command = [sys.executable, "-m", "flows", "sql", "SELECT 'Kérosène 灯' AS name", "--out", project.out]
-    printed = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
-    assert printed.decode("cp1252").splitlines()[2] == "Kérosène \\u706f"
+    def printed(encoding, *flags):
+        query, environment = "SELECT 'Kérosène 灯' AS name", os.environ | {"PYTHONIOENCODING": encoding}
+        return in_a_process("sql", query, "--out", project.out, *flags, env=environment, encoding=encoding).stdout
+
+    assert printed("cp1252").splitlines()[2] == "Kérosène \\u706f"
+    assert json.loads(printed("ascii", "--format", "json")) == [{"name": "Kérosène 灯"}]
 
 
 def test_up_names_a_port_that_is_taken(hedge):
