@@ -2,8 +2,11 @@
 
 import datetime as dt
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+
+import numpy as np
 
 from hedging.config.futures import Contract, parse_contract
 from hedging.errors import SourceError, StudyError
@@ -52,17 +55,18 @@ def read_expiry_table(path: Path, place: str) -> list[Expiry]:
 
 
 def _read_rows(path: Path, place: str) -> list[Row]:
-    if path.is_file() and path.stat().st_size > _LARGEST_FILE:
-        raise StudyError(f"{place}: {path} is over 1 MB, too large for a table of expiries. Check expiry_file.")
+    with suppress(OSError):  # open_file says what is wrong with the path.
+        if path.stat().st_size > _LARGEST_FILE:
+            raise StudyError(f"{place}: {path} is over 1 MB, too large for a table of expiries. Check expiry_file.")
     try:
         table = next(iter(open_file(path, path.name, None).values()), None)
     except SourceError as error:
         raise StudyError(f"{place}.expiry_file: {error}") from None
     if table is None:
         return []
-    rows = (table.row(row) for row in range(len(table)))
+    rows = table.rows(np.arange(len(table)))
     if len(table.columns) == 1:  # Spaces part a file's columns only where they part prices.
-        rows = (" ".join(row).split() for row in rows)
+        rows = [" ".join(row).split() for row in rows]
     trimmed = ([cell.strip("'\"") for cell in row] for row in rows)
     numbered = zip(table.lines.tolist(), trimmed, strict=True)
     return [(line, row) for line, row in numbered if any(row) and not row[0].startswith("#")]

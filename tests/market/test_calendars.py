@@ -108,6 +108,11 @@ def test_expiry_tables_are_read_as_people_save_them(tmp_path, content):
     assert from_file(tmp_path, content, root="BZ") == {"BZG2025": "2024-12-30", "BZH2025": "2025-01-31"}
 
 
+def test_a_path_that_the_system_refuses_gets_a_message():
+    with pytest.raises(StudyError, match=r"futures.F.expiry_file: x+ cannot be read"):
+        last_days(calendar=None, expiry_file="x" * 300)
+
+
 def test_an_expiry_table_may_be_a_workbook(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["Delivery month", "Last trading day"])
