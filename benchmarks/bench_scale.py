@@ -1,4 +1,4 @@
-"""10 and 100 simulated studies of 30 daily years, through `hedge run`. It needs 15 GB of disk."""
+"""10 and 100 simulated studies of 30 daily years, through `hedge run`. It needs about 17 GB of disk."""
 
 import shutil
 import tempfile
